@@ -1,7 +1,6 @@
 package delimited
 
 import (
-	"bytes"
 	"strings"
 	"unicode/utf8"
 
@@ -10,6 +9,8 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/trigon/trigon/loaders/input"
 )
 
 const byteOrderMark = "\xef\xbb\xbf"
@@ -77,7 +78,7 @@ const westernSigns = "\x80\x85\x91\x92\x93\x94\x95\x96\x97\x99\xa0\xa7\xa9\xab\x
 
 func (e *byteEvidence) add(b *block) {
 	if utf8.Valid(b.data) {
-		e.hasUTF8 = e.hasUTF8 || !isASCII(b.data)
+		e.hasUTF8 = e.hasUTF8 || !input.IsASCII(b.data)
 		return
 	}
 	run := 0
@@ -101,12 +102,4 @@ func (e *byteEvidence) add(b *block) {
 func (e *byteEvidence) merge(other byteEvidence) {
 	e.invalid = earlier(e.invalid, other.invalid)
 	e.hasUTF8, e.notWestern = e.hasUTF8 || other.hasUTF8, e.notWestern || other.notWestern
-}
-
-func isASCII(data []byte) bool {
-	var all uint64
-	for ; len(data) >= 8; data = data[8:] {
-		all |= load(data)
-	}
-	return all&highBits == 0 && !bytes.ContainsFunc(data, func(r rune) bool { return r >= utf8.RuneSelf })
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/trigon/trigon/buffermgr"
+	"github.com/trigon/trigon/loaders/input"
 	"github.com/trigon/trigon/vec"
 )
 
@@ -134,7 +135,7 @@ func (v *values) read(out *vec.Buffer, n int) error {
 
 func (v *values) readText(out []string) error {
 	passed, err := v.readStrings(out)
-	if err != nil || isASCII(passed) {
+	if err != nil || input.IsASCII(passed) {
 		return err
 	}
 	for _, text := range out {
@@ -184,15 +185,4 @@ func (v *values) readByOffsets(out []string) (passed []byte, err error) {
 	}
 	v.offsets = offsets[len(out):]
 	return v.data[offsets[0]:offsets[len(out)]], nil
-}
-
-func isASCII(data []byte) bool {
-	var all uint64
-	for ; len(data) >= 32; data = data[32:] {
-		all |= le.Uint64(data) | le.Uint64(data[8:]) | le.Uint64(data[16:]) | le.Uint64(data[24:])
-	}
-	for _, b := range data {
-		all |= uint64(b)
-	}
-	return all&0x8080808080808080 == 0
 }
