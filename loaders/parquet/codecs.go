@@ -2,6 +2,7 @@ package parquet
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -56,6 +57,10 @@ func (c *codecs) decompress(codec format.CompressionCodec, page, stored []byte) 
 		}
 	case format.Lz4Raw:
 		n, err = lz4.UncompressBlock(stored, page)
+	case format.Lz4:
+		if !decodeHadoopLZ4(page, stored) { // some writers put a bare block under this name
+			n, err = lz4.UncompressBlock(stored, page)
+		}
 	default:
 		return fmt.Errorf("compression %s is not supported", codec)
 	}
@@ -63,4 +68,28 @@ func (c *codecs) decompress(codec format.CompressionCodec, page, stored []byte) 
 		return errPageSize
 	}
 	return err
+}
+
+// decodeHadoopLZ4 reports whether stored is in Hadoop's framing and fills page exactly. A frame is
+// the size of its content, and then LZ4 blocks until that is reached, each after its own size.
+func decodeHadoopLZ4(page, stored []byte) bool {
+	for owed := 0; len(page) > 0; {
+		if len(stored) < 4 {
+			return false
+		}
+		size := int(binary.BigEndian.Uint32(stored))
+		if stored = stored[4:]; owed == 0 {
+			owed = size
+			continue
+		}
+		if owed > len(page) || size > len(stored) {
+			return false
+		}
+		n, err := lz4.UncompressBlock(stored[:size], page[:owed])
+		if err != nil {
+			return false
+		}
+		page, stored, owed = page[n:], stored[size:], owed-n
+	}
+	return true
 }

@@ -105,10 +105,13 @@ func (e *element) annotateBytes(node *format.SchemaElement, logical format.Logic
 	switch t := logical.(type) {
 	case *format.DecimalType: // never ordered, since some writers compare these bytes without their sign
 		e.scalar, e.fromBytes = vec.Decimal(int(t.Precision), int(t.Scale)), fromBigEndian
+	case *format.TimestampType:
+		e.scalar, e.fromBytes = vec.Timestamp, fromWideTimestamp(unitOf(t.Unit))
 	case *format.UUIDType:
 		e.fromBytes = fromUUID
 	case *format.Float16Type:
 		e.scalar, e.fromBytes = vec.Float, fromHalfFloat
+	case *format.GeometryType, *format.GeographyType: // they have no order
 	default:
 		if e.ordered = !isAnnotated(node, deprecated.Interval); !e.ordered {
 			e.scalar, e.fromBytes = vec.Interval, fromInterval
@@ -195,6 +198,25 @@ func inMicroseconds(read func(*vec.Buffer, []byte), stored format.TimeUnit) func
 		for i, v := range out.I64 {
 			out.I64[i] = toMicroseconds(v, unit)
 		}
+	}
+}
+
+// fromWideTimestamp reads a signed count of units in 96 bits.
+func fromWideTimestamp(unit time.Duration) func(*vec.Buffer, int, string) bool {
+	return func(out *vec.Buffer, at int, raw string) bool {
+		b := vec.AsBytes(raw)
+		if len(b) != 12 {
+			return false
+		}
+		count := vec.Int128{Lo: le.Uint64(b), Hi: int64(int32(le.Uint32(b[8:])))}
+		if narrow, fits := count.Int64(); fits || unit != time.Nanosecond {
+			out.I64[at] = toMicroseconds(narrow, unit)
+			return fits
+		}
+		micros, _ := count.DivMod(vec.Int128From(1000))
+		var fits bool
+		out.I64[at], fits = micros.Int64()
+		return fits
 	}
 }
 

@@ -26,6 +26,12 @@ const maxFooterBytes = 256 << 20
 type footer struct {
 	Schema    []format.SchemaElement `thrift:"2,required"`
 	RowGroups []rowGroup             `thrift:"4,required"`
+	Orders    []columnOrder          `thrift:"7,optional"` // one for each leaf, or none
+}
+
+// columnOrder is a union. Its other members are orders that no trusted statistics have.
+type columnOrder struct {
+	OfType *struct{} `thrift:"1,optional"`
 }
 
 type rowGroup struct {
@@ -36,6 +42,8 @@ type rowGroup struct {
 type columnChunk struct {
 	FilePath string    `thrift:"1,optional"`
 	Meta     chunkMeta `thrift:"3,optional"`
+	// Encryption is set for an encrypted column of a file whose footer is not.
+	Encryption *struct{} `thrift:"8,optional"`
 }
 
 type chunkMeta struct {

@@ -22,6 +22,8 @@ type leaf struct {
 	defined int32
 	// lists holds, from the outermost list, the definition level at which each has an element.
 	lists []int32
+	// inTypeOrder is set if the footer says that the newer bounds follow the type's order. Otherwise they mean nothing.
+	inTypeOrder bool
 }
 
 // schemaWalker flattens the schema, which is a tree listed depth first.
@@ -30,7 +32,8 @@ type schemaWalker struct {
 	leaves []leaf
 }
 
-func leavesOf(schema []format.SchemaElement) ([]leaf, error) {
+func leavesOf(f *footer) ([]leaf, error) {
+	schema := f.Schema
 	if len(schema) < 2 {
 		return nil, errors.New("it has no columns")
 	}
@@ -38,6 +41,11 @@ func leavesOf(schema []format.SchemaElement) ([]leaf, error) {
 	for range schema[0].NumChildren.V {
 		if err := w.visit(leaf{}, 0, 0); err != nil {
 			return nil, err
+		}
+	}
+	if len(f.Orders) == len(w.leaves) {
+		for i, order := range f.Orders {
+			w.leaves[i].inTypeOrder = order.OfType != nil
 		}
 	}
 	return w.leaves, nil
@@ -70,8 +78,10 @@ func (w *schemaWalker) visit(l leaf, unnamed, depth int) error {
 	}
 	switch {
 	case isAnnotated(node, deprecated.List):
-		unnamed = 2
-	case isAnnotated(node, deprecated.Map):
+		if unnamed = 2; len(w.rest) > 0 && isOlderElement(&w.rest[0], node) {
+			unnamed = 1
+		}
+	case isAnnotated(node, deprecated.Map), isAnnotated(node, deprecated.MapKeyValue) && node.RepetitionType.V != format.Repeated:
 		unnamed = 1
 	case node.NumChildren.V == 1:
 		unnamed = max(0, unnamed-1)
@@ -84,6 +94,12 @@ func (w *schemaWalker) visit(l leaf, unnamed, depth int) error {
 		}
 	}
 	return nil
+}
+
+// isOlderElement reports whether a list's repeated node has a name by which Avro and Thrift writers
+// once marked it as the element itself, so that its only field is a struct's.
+func isOlderElement(repeated, list *format.SchemaElement) bool {
+	return repeated.Name == "array" || repeated.Name == list.Name+"_tuple"
 }
 
 func (w *schemaWalker) addLeaf(l leaf, node *format.SchemaElement) (err error) {

@@ -13,7 +13,10 @@ func statsOf(l *leaf, s *statistics) (stats scan.Stats) {
 		return stats
 	}
 	stats.NoNulls, stats.Distinct = l.defined == 0 || s.Nulls.Valid && s.Nulls.V == 0, float64(s.Distinct)
-	least, most := s.Min, s.Max
+	var least, most []byte
+	if l.inTypeOrder {
+		least, most = s.Min, s.Max
+	}
 	if least == nil && most == nil && l.signed {
 		least, most = s.SignedMin, s.SignedMax
 	}

@@ -52,7 +52,7 @@ func Open(files []*input.File) (*Table, error) {
 			return nil, err
 		}
 		p := &part{file: file}
-		if p.leaves, err = leavesOf(f.Schema); err != nil {
+		if p.leaves, err = leavesOf(f); err != nil {
 			return nil, fault.Data.Errorf("cannot read %s: %v", file.Name, err)
 		}
 		if err := t.matchColumns(p); err != nil {
@@ -148,6 +148,9 @@ func newGroupReader(w *pipeline.Worker, account *buffermgr.Account, files *input
 func (r *groupReader) read(g group, out pipeline.Consumer) error {
 	for i, field := range r.fields {
 		l, meta := g.column(field)
+		if g.Columns[g.order[field]].Encryption != nil {
+			return fault.Unsupported.Errorf("column %s of %s is encrypted; only its other columns can be read", l.Name, g.file.Name)
+		}
 		r.columns[i].start(l, cursorOf(g.file, meta), meta.Values)
 		r.lists[i].start()
 	}
