@@ -8,6 +8,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"io"
 	"os"
 	"path/filepath"
@@ -56,6 +57,15 @@ func zipped(members ...string) string {
 	})
 }
 
+// zippedAs takes twoEdges as a method of the zip specification has compressed it.
+func zippedAs(method uint16, stored string) string {
+	return packed(zip.NewWriter, func(w *zip.Writer) {
+		must(io.WriteString(must(w.CreateRaw(&zip.FileHeader{
+			Name: "e", Method: method, CRC32: crc32.ChecksumIEEE([]byte(twoEdges)), CompressedSize64: uint64(len(stored)), UncompressedSize64: uint64(len(twoEdges)),
+		})), stored))
+	})
+}
+
 func tarred(members ...string) string {
 	return packed(tar.NewWriter, func(w *tar.Writer) {
 		for i := 0; i < len(members); i += 2 {
@@ -70,6 +80,7 @@ func tarred(members ...string) string {
 }
 
 func TestCompressionAndArchives(t *testing.T) {
+	const skippable = "\x5e\x2a\x4d\x18\x02\x00\x00\x00ab"
 	long := gzipped(strings.Repeat("123456 654321\n", 100_000))
 	flipped := []byte(long)
 	flipped[len(flipped)-6] ^= 1
@@ -89,11 +100,39 @@ func TestCompressionAndArchives(t *testing.T) {
 		{name: "truncated gzip", content: long[:len(long)/2], fails: "f.txt is truncated: its gzip data ends early, after "},
 		{name: "damaged gzip", content: string(flipped), fails: "f.txt is damaged"},
 		{name: "truncated zip", content: zipped("e", twoEdges)[:50], fails: "truncated or damaged zip"},
-		{name: "truncated tar", content: tarred("e", twoEdges)[:515], fails: "unexpected EOF"},
+		{name: "truncated tar", content: tarred("e", twoEdges)[:515], fails: "f.txt is truncated"},
+		{name: "zstd after a skippable frame", content: skippable + inZstd("1 2\n") + skippable + inZstd("3 4\n") + skippable, want: twoEdgesRead},
+		{name: "junk after zstd", content: inZstd(twoEdges) + "not a frame", fails: "damaged"},
+		{name: "two bzip2 streams", content: twoEdgesInBzip2 + twoEdgesInBzip2, want: twoEdgesRead + "\n1|2\n3|4"},
+		{name: "bzip2 in a zip", content: zippedAs(12, twoEdgesInBzip2), want: twoEdgesRead},
+		{name: "zstd in a zip", content: zippedAs(93, inZstd(twoEdges)), want: twoEdgesRead},
+		{name: "Deflate64 in a zip", content: zippedAs(9, "?"), fails: "f.txt/e is compressed with Deflate64"},
+		{name: "lz4", content: "\x04\x22\x4d\x18\x64\x40", fails: "compressed with lz4"},
 		{name: "bad row in a member", content: zipped("e.txt", twoEdges+"5\n"), fails: "f.txt/e.txt, line 3"},
 		{name: "xz", content: "\xfd7zXZ\x00\x00", fails: "compressed with xz"},
 		{name: "workbook", content: zipped("xl/workbook.xml", ""), fails: "Excel workbook"},
 	})
+}
+
+func TestNoCutGoesUnnoticed(t *testing.T) {
+	s, folder := newSession(t), t.TempDir()
+	for name, c := range map[string]struct {
+		whole string // a prefix that is long enough to be recognized, or is a file in itself
+		rest  string
+		step  int
+	}{
+		"gzip":  {gzipped(twoEdges), gzipped(twoEdges), 1},
+		"zstd":  {inZstd(twoEdges), inZstd(twoEdges), 1},
+		"bzip2": {twoEdgesInBzip2, twoEdgesInBzip2, 1},
+		"zip":   {"PK\x03\x04", zipped("a", twoEdges, "b", twoEdges)[4:], 7},
+		"tar":   {tarred("a", twoEdges)[:512], tarred("a", twoEdges, "b", twoEdges)[512:], 128},
+	} {
+		for cut := c.step; cut < len(c.rest); cut += c.step {
+			if got, err := s.read("read_edges", writeFile(t, folder, fmt.Sprint(name, cut), c.whole+c.rest[:cut]), nil); err == nil {
+				t.Errorf("%s, cut after %d of %d bytes, gives %q", name, cut, len(c.rest), got)
+			}
+		}
+	}
 }
 
 func TestManyFiles(t *testing.T) {

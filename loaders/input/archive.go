@@ -3,13 +3,17 @@ package input
 import (
 	"archive/tar"
 	"bytes"
+	"cmp"
+	"compress/bzip2"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"path"
 	"strings"
 
 	"github.com/klauspost/compress/zip"
+	"github.com/klauspost/compress/zstd"
 
 	"github.com/trigon/trigon/internal/fault"
 )
@@ -49,6 +53,10 @@ func memberName(archive *File, name string) string {
 	return archive.Name + path.Clean("/"+strings.ReplaceAll(name, `\`, "/"))
 }
 
+const zipBzip2 = 12
+
+var otherZipMethods = map[uint16]string{9: "Deflate64", 14: "LZMA", 95: "xz", 98: "PPMd"}
+
 func (f *Finder) zipMembers(file *File) ([]*File, error) {
 	file, err := f.MakePlain(file)
 	if err != nil {
@@ -63,6 +71,8 @@ func (f *Finder) zipMembers(file *File) ([]*File, error) {
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
 		return nil, fault.Data.Errorf("%s is a truncated or damaged zip archive: %v", file.Name, err)
 	}
+	archive.RegisterDecompressor(zipBzip2, func(r io.Reader) io.ReadCloser { return io.NopCloser(bzip2.NewReader(r)) })
+	archive.RegisterDecompressor(zstd.ZipMethodWinZip, zstd.ZipDecompressor(zstdOptions...))
 	var members []*File
 	links := map[string]string{}
 	for _, entry := range archive.File {
@@ -75,7 +85,10 @@ func (f *Finder) zipMembers(file *File) ([]*File, error) {
 				return nil, fault.Unsupported.Errorf("%s is encrypted; unpack the archive first", name)
 			}
 			content, err := entry.Open()
-			if err != nil {
+			if errors.Is(err, zip.ErrAlgorithm) {
+				method := cmp.Or(otherZipMethods[entry.Method], fmt.Sprint("method ", entry.Method))
+				return nil, fault.Unsupported.Errorf("%s is compressed with %s; unpack the archive first", name, method)
+			} else if err != nil {
 				return nil, Failure(name, err)
 			}
 			return &decompressor{name: name, format: "zip", content: content, stored: content}, nil
@@ -128,6 +141,24 @@ func withLinks(members []*File, links map[string]string) []*File {
 	return members
 }
 
+// tarContent fails at its end, which the reader of a whole archive never meets: it stops at the two
+// empty blocks after the last member. Package tar would take a cut between members for that mark.
+type tarContent struct {
+	name    string
+	content io.Reader
+}
+
+func (c tarContent) Read(p []byte) (int, error) {
+	n, err := c.content.Read(p)
+	switch {
+	case !errors.Is(err, io.EOF):
+		return n, err
+	case n > 0:
+		return n, nil
+	}
+	return 0, fault.Data.Errorf("%s is truncated: the tar archive lacks its end", c.name)
+}
+
 // tarMembers copies the members out in one pass, since a tar archive has no index.
 func (f *Finder) tarMembers(file *File) ([]*File, error) {
 	content, err := file.Open()
@@ -137,7 +168,7 @@ func (f *Finder) tarMembers(file *File) ([]*File, error) {
 	defer func() { _ = content.Close() }()
 	var members []*File
 	links := map[string]string{}
-	for archive := tar.NewReader(content); ; {
+	for archive := tar.NewReader(tarContent{file.Name, content}); ; {
 		header, err := archive.Next()
 		if errors.Is(err, io.EOF) {
 			// The compression's checksum follows the last member.

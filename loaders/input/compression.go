@@ -16,7 +16,12 @@ import (
 	"github.com/trigon/trigon/internal/fault"
 )
 
-const magicSize = 10
+const (
+	magicSize     = 10
+	longestWindow = 1 << 31 // of zstd --long=31
+)
+
+var zstdOptions = []zstd.DOption{zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(longestWindow)}
 
 // compressionOf goes by content, since browsers decompress files and keep their names.
 func compressionOf(head []byte) string {
@@ -33,6 +38,12 @@ func compressionOf(head []byte) string {
 		return "xz"
 	case bytes.HasPrefix(head, []byte("7z\xbc\xaf\x27\x1c")):
 		return "7z"
+	case bytes.HasPrefix(head, []byte("\x04\x22\x4d\x18")):
+		return "lz4"
+	case bytes.HasPrefix(head, []byte("Rar!\x1a\x07")):
+		return "RAR"
+	case bytes.HasPrefix(head, []byte("\x1f\x9d")):
+		return "compress (.Z)"
 	}
 	return ""
 }
@@ -52,8 +63,7 @@ func decompress(name string, stored io.ReadCloser) (io.ReadCloser, error) {
 	case "bzip2":
 		d.content = bzip2.NewReader(buffered)
 	case "zstd":
-		const longestWindow = 1 << 31 // of zstd --long=31
-		if d.content, err = zstd.NewReader(buffered, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(longestWindow)); err != nil {
+		if d.content, err = zstd.NewReader(buffered, zstdOptions...); err != nil {
 			return nil, d.damaged(err)
 		}
 	default:
