@@ -35,6 +35,13 @@ func (d osDevice) Size() (int64, error) {
 	return info.Size(), nil
 }
 
+// Close unlocks first. Windows frees a closed file's locks only in its own time, and on Unix they
+// last while any child process that has not yet started its program shares the file.
+func (d osDevice) Close() error {
+	unlock(d.File)
+	return d.File.Close()
+}
+
 // OpenPath opens and locks the file at path. A writer makes a database of a missing or empty file.
 func OpenPath(path string, readOnly bool) (Device, error) {
 	switch info, err := os.Stat(path); {
@@ -55,7 +62,7 @@ func OpenPath(path string, readOnly bool) (Device, error) {
 	}
 	device := osDevice{file}
 	if err := device.claim(readOnly); err != nil {
-		return nil, errors.Join(err, file.Close())
+		return nil, errors.Join(err, device.Close())
 	}
 	return device, nil
 }
@@ -116,5 +123,5 @@ func create(path string) error {
 	if err := errors.Join(err, os.Remove(draft)); err != nil {
 		return err
 	}
-	return syncDirectory(filepath.Dir(path))
+	return SyncDirectory(filepath.Dir(path))
 }

@@ -15,15 +15,30 @@ func tryLock(file *os.File, exclusive bool) (locked bool, err error) {
 	if exclusive {
 		how = unix.LOCK_EX
 	}
-	if err = unix.Flock(int(file.Fd()), how|unix.LOCK_NB); errors.Is(err, unix.EWOULDBLOCK) {
+	if err = flock(file, how|unix.LOCK_NB); errors.Is(err, unix.EWOULDBLOCK) {
 		return false, nil
 	}
 	return err == nil, err
 }
 
-func syncDirectory(path string) error {
+// unlock needs no answer, since the file is closed next.
+func unlock(file *os.File) { _ = flock(file, unix.LOCK_UN) }
+
+// flock tries again after a signal, which can interrupt it on a network file system.
+func flock(file *os.File, how int) error {
+	for {
+		if err := unix.Flock(int(file.Fd()), how); !errors.Is(err, unix.EINTR) {
+			return err
+		}
+	}
+}
+
+// SyncDirectory makes the names in a folder durable, which syncing their files does not.
+func SyncDirectory(path string) error {
 	dir, err := os.Open(path)
-	if err != nil {
+	if errors.Is(err, os.ErrPermission) {
+		return nil // a folder that may only be written to cannot be synced
+	} else if err != nil {
 		return err
 	}
 	if err = dir.Sync(); errors.Is(err, unix.EINVAL) || errors.Is(err, errors.ErrUnsupported) {
