@@ -8,18 +8,28 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/trigon/trigon/internal/fault"
+	"github.com/trigon/trigon/internal/storage/dbfile"
 	"github.com/trigon/trigon/loaders/input"
 )
 
 // replaceFile writes to a temporary name beside path, and renames it once it is whole and on disk.
-// A device or a pipe, which cannot be replaced, is written directly.
+// A device, a pipe or an open descriptor, which cannot be replaced, is written directly.
 func replaceFile(path string, write func(io.Writer) error) error {
 	path = input.ExpandHome(path)
+	descriptor := descriptorOf(path)
+	if stream := map[string]*os.File{"1": os.Stdout, "2": os.Stderr}[descriptor]; stream != nil {
+		return writeBuffered(namedWriter{path, stream}, write)
+	}
 	old, err := os.Stat(path)
-	if err == nil && !old.Mode().IsRegular() {
-		file, err := os.OpenFile(path, os.O_WRONLY, 0)
+	if err == nil && (descriptor != "" || !old.Mode().IsRegular()) {
+		mode := os.O_WRONLY
+		if old.Mode().IsRegular() {
+			mode |= os.O_APPEND
+		}
+		file, err := os.OpenFile(path, mode, 0)
 		if err != nil {
 			return cannotWrite(path, err)
 		}
@@ -48,7 +58,21 @@ func replaceFile(path string, write func(io.Writer) error) error {
 	if err = errors.Join(file.Sync(), file.Close()); err == nil {
 		err = os.Rename(temporary, target)
 	}
+	if err == nil {
+		err = dbfile.SyncDirectory(filepath.Dir(target))
+	}
 	return cannotWrite(path, err)
+}
+
+// descriptorOf returns the number of the open descriptor that path stands for, if any.
+// Such a path is a link to whatever the shell has redirected it to, such as a log.
+func descriptorOf(path string) string {
+	for _, folder := range []string{"/dev/fd/", "/proc/self/fd/"} {
+		if number, ok := strings.CutPrefix(path, folder); ok {
+			return number
+		}
+	}
+	return map[string]string{"/dev/stdout": "1", "/dev/stderr": "2"}[path]
 }
 
 func writeBuffered(out io.Writer, write func(io.Writer) error) error {
