@@ -68,6 +68,15 @@ func (c *conn) Ping(ctx context.Context) error {
 // IsValid keeps a connection with a stray BEGIN out of the pool, where it would block all writers.
 func (c *conn) IsValid() bool { return !c.session.InTransaction() }
 
+// ResetSession is IsValid for a connection that is used again at once. Having both also lets the
+// pool keep a connection whose transaction a context has ended.
+func (c *conn) ResetSession(context.Context) error {
+	if !c.IsValid() {
+		return driver.ErrBadConn
+	}
+	return nil
+}
+
 // CheckNamedValue lets every type through to valueOf.
 func (*conn) CheckNamedValue(arg *driver.NamedValue) error {
 	if arg.Name != "" {
@@ -81,10 +90,13 @@ func (c *conn) Begin() (driver.Tx, error) { return c.BeginTx(context.Background(
 // BeginTx always gives a serializable transaction. Asking for that by name takes the writer's
 // turn at once, which rules out conflicts.
 func (c *conn) BeginTx(ctx context.Context, options driver.TxOptions) (driver.Tx, error) {
-	access := engine.Deferred
+	level, access := sql.IsolationLevel(options.Isolation), engine.Deferred
+	if level < sql.LevelDefault || level > sql.LevelLinearizable {
+		return nil, publicError(fault.Unsupported.Errorf("isolation level %d is not supported", options.Isolation))
+	}
 	if options.ReadOnly {
 		access = engine.ReadOnly
-	} else if sql.IsolationLevel(options.Isolation) >= sql.LevelSerializable {
+	} else if level >= sql.LevelSerializable {
 		access = engine.Immediate
 	}
 	if err := c.session.Begin(ctx, access); err != nil {

@@ -3,7 +3,9 @@ package trigon
 import (
 	"database/sql/driver"
 	"io"
+	"math"
 	"reflect"
+	"strings"
 
 	"github.com/trigon/trigon/vec"
 )
@@ -42,10 +44,16 @@ func (r *sqlRows) Next(into []driver.Value) error {
 }
 
 func (r *sqlRows) ColumnTypeDatabaseTypeName(i int) string {
-	if t := r.batches.fields[i].Type; t.Kind != vec.KindDecimal {
-		return t.String()
+	name, sized, _ := strings.Cut(r.batches.fields[i].Type.String(), "(")
+	_, brackets, _ := strings.Cut(sized, ")")
+	return name + brackets
+}
+
+func (r *sqlRows) ColumnTypeLength(i int) (length int64, ok bool) {
+	if t := r.batches.fields[i].Type; t == vec.Varchar || t.Kind == vec.KindList {
+		return math.MaxInt64, true
 	}
-	return "DECIMAL"
+	return 0, false
 }
 
 func (r *sqlRows) ColumnTypePrecisionScale(i int) (precision, scale int64, ok bool) {

@@ -3,6 +3,7 @@ package trigon_test
 import (
 	"context"
 	"database/sql"
+	"database/sql/driver"
 	"encoding/json"
 	"errors"
 	"io/fs"
@@ -93,6 +94,11 @@ func TestDataSourceNames(t *testing.T) {
 	wantError(t, err, fs.ErrNotExist)
 }
 
+// label has a value even if it is nil.
+type label struct{}
+
+func (*label) Value() (driver.Value, error) { return "none", nil }
+
 func TestValuesBothWays(t *testing.T) {
 	db := openSQL(t, "", "")
 	moment := time.Date(2024, 2, 29, 1, 2, 3, 4000, time.UTC)
@@ -101,7 +107,7 @@ func TestValuesBothWays(t *testing.T) {
 		{big.NewInt(5), int64(5)}, {float32(0.5), 0.5}, {"it's; --", "it's; --"}, {[]byte("b"), "b"},
 		{moment.In(time.FixedZone("", 3600)), moment}, {90 * time.Minute, "01:30:00"},
 		{[]byte(nil), nil}, {trigon.List[int](nil), nil}, {json.RawMessage("{}"), "{}"},
-		{new(4), int64(4)}, {(*int)(nil), nil}, {sql.NullString{String: "s", Valid: true}, "s"},
+		{new(4), int64(4)}, {(*int)(nil), nil}, {(*label)(nil), "none"}, {(*sql.NullString)(nil), nil}, {sql.NullString{String: "s", Valid: true}, "s"},
 		{[]any{1, nil, 2.5}, []any{1.0, nil, 2.5}}, {[][]string{{"a"}, {}}, []any{[]any{"a"}, []any{}}},
 	} {
 		wantValue(t, db, c[1], "SELECT ?", c[0])
@@ -127,7 +133,7 @@ func TestValuesBothWays(t *testing.T) {
 }
 
 func TestColumnTypes(t *testing.T) {
-	rows, err := openSQL(t, "", "").Query("SELECT 1::BIGINT AS a, 1.25 AS b, ['x'] AS c, DATE '2020-01-01' AS d")
+	rows, err := openSQL(t, "", "").Query("SELECT 1::BIGINT AS a, 1.25 AS b, ['x'] AS c, DATE '2020-01-01' AS d, [1.25] AS e, 'x' AS f")
 	must(t, err)
 	defer rows.Close()
 	types, err := rows.ColumnTypes()
@@ -136,12 +142,32 @@ func TestColumnTypes(t *testing.T) {
 	for _, c := range types {
 		got = append(got, c.Name(), c.DatabaseTypeName(), c.ScanType().String())
 	}
-	if want := "a BIGINT int64 b DECIMAL string c VARCHAR[] []interface {} d DATE time.Time"; strings.Join(got, " ") != want {
+	if want := "a BIGINT int64 b DECIMAL string c VARCHAR[] []interface {} d DATE time.Time e DECIMAL[] []interface {} f VARCHAR string"; strings.Join(got, " ") != want {
 		t.Errorf("got %v, want %s", got, want)
 	}
 	if precision, scale, ok := types[1].DecimalSize(); precision != 3 || scale != 2 || !ok {
 		t.Errorf("got DECIMAL(%d,%d)", precision, scale)
 	}
+	for column, want := range map[int]int64{0: 0, 1: 0, 5: math.MaxInt64} {
+		if length, ok := types[column].Length(); length != want || ok != (want > 0) {
+			t.Errorf("column %d has the length %d, %t", column, length, ok)
+		}
+	}
+}
+
+func TestUnknownIsolationIsRefused(t *testing.T) {
+	_, err := openSQL(t, "", "").BeginTx(t.Context(), &sql.TxOptions{Isolation: sql.LevelLinearizable + 1})
+	wantError(t, err, trigon.ErrUnsupported)
+}
+
+func TestStrayBeginIsNotReused(t *testing.T) {
+	c, err := openSQL(t, "", "").Conn(t.Context())
+	must(t, err)
+	defer c.Close()
+	reset := func(inner any) error { return inner.(driver.SessionResetter).ResetSession(t.Context()) }
+	must(t, c.Raw(reset))
+	run(t, c, "BEGIN")
+	wantError(t, c.Raw(reset), driver.ErrBadConn)
 }
 
 func TestPreparedStatementSeesChanges(t *testing.T) {

@@ -65,7 +65,7 @@ const maxYear = 290_000
 // valueOf returns a Go value as a SQL value of the nearest type.
 func valueOf(arg any) (vec.Value, error) {
 	v := reflect.ValueOf(arg)
-	if arg == nil || v.Kind() == reflect.Pointer && v.IsNil() {
+	if arg == nil || v.Kind() == reflect.Pointer && v.IsNil() && !valuesNil(v.Type()) {
 		return vec.NullOf(vec.Null), nil
 	}
 	switch arg := arg.(type) {
@@ -90,6 +90,12 @@ func valueOf(arg any) (vec.Value, error) {
 		return vec.ParseValue(vec.HugeInt, arg.String())
 	}
 	return valueByKind(v)
+}
+
+// valuesNil reports whether a pointer type has a Value method of its own, which database/sql calls even for nil.
+func valuesNil(pointer reflect.Type) bool {
+	valuer := reflect.TypeFor[driver.Valuer]()
+	return pointer.Implements(valuer) && !pointer.Elem().Implements(valuer)
 }
 
 func valueByKind(v reflect.Value) (vec.Value, error) {
