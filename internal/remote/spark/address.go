@@ -7,6 +7,7 @@ import (
 	"net/url"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/trigon/trigon/internal/fault"
 )
@@ -19,6 +20,38 @@ type address struct {
 	user      string
 	userAgent string
 	headers   http.Header
+	// keepalive is nil unless the address asks for it. Servers that do not expect pings hang up on
+	// them, and TCP's own probes find a dead peer.
+	keepalive *keepalive
+}
+
+// keepalive says when HTTP/2 pings are sent.
+type keepalive struct {
+	enabled, withoutCalls bool
+	after, patience       time.Duration
+}
+
+func (a *address) setKeepalive(name, value string) (err error) {
+	if a.keepalive == nil {
+		a.keepalive = &keepalive{enabled: true, withoutCalls: true, after: time.Minute, patience: 20 * time.Second}
+	}
+	k := a.keepalive
+	if flag := map[string]*bool{"grpc_keepalive_enabled": &k.enabled, "grpc_keepalive_without_calls": &k.withoutCalls}[name]; flag != nil {
+		if *flag, err = strconv.ParseBool(value); err != nil {
+			return malformed(name + " is neither true nor false")
+		}
+		return nil
+	}
+	milliseconds, err := strconv.ParseInt(value, 10, 32)
+	if err != nil || milliseconds <= 0 {
+		return malformed(name + " is not a positive number of milliseconds")
+	}
+	if duration := time.Duration(milliseconds) * time.Millisecond; name == "grpc_keepalive_time_ms" {
+		k.after = duration
+	} else {
+		k.patience = duration
+	}
+	return nil
 }
 
 const defaultPort = "15002"
@@ -48,6 +81,10 @@ func parseAddress(text string) (*address, error) {
 		case "", "grpc_max_message_size": // replies may have any size
 		case "session_id":
 			return nil, malformed("session_id is not offered, since each run has a session of its own")
+		case "grpc_keepalive_enabled", "grpc_keepalive_without_calls", "grpc_keepalive_time_ms", "grpc_keepalive_timeout_ms":
+			if err := a.setKeepalive(name, value); err != nil {
+				return nil, err
+			}
 		case "token":
 			a.token = value
 		case "user_id":

@@ -10,6 +10,7 @@ import (
 	"path"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/trigon/trigon/vec"
 )
@@ -56,11 +57,50 @@ func TestAddresses(t *testing.T) {
 	}
 	for _, text := range []string{
 		"spark://host/;token=%", "sc:///;token=%", "sc://host/?token=%", "sc://host/token=%", "sc://user:%@host", "sc://host:%",
-		"sc://host/;%", "sc://host/;use_ssl=%", "sc://spark.example/;token=%;use_ssl=false",
+		"sc://host/;%", "sc://host/;use_ssl=%", "sc://host/;grpc_keepalive_time_ms=%", "sc://host/;grpc_keepalive_enabled=%", "sc://spark.example/;token=%;use_ssl=false",
 	} {
 		_, err := parseAddress(strings.ReplaceAll(text, "%", token))
 		wantError(t, err, "sc://HOST:PORT")
 	}
+}
+
+// The defaults are those of Spark's client-connection-string.md.
+func TestKeepaliveParameters(t *testing.T) {
+	for parameters, want := range map[string][3]time.Duration{
+		"": {}, "grpc_keepalive_enabled=false;grpc_keepalive_time_ms=30000": {},
+		"grpc_keepalive_enabled=true": {time.Minute, 20 * time.Second},
+		"grpc_keepalive_time_ms=30000;grpc_keepalive_timeout_ms=10000;grpc_keepalive_without_calls=false": {30 * time.Second, 10 * time.Second, 15 * time.Second},
+	} {
+		a, err := parseAddress("sc://localhost/;" + parameters)
+		if err != nil {
+			t.Fatal(err)
+		}
+		var got [3]time.Duration
+		if transport := newTransport(a); transport.HTTP2 != nil {
+			got = [3]time.Duration{transport.HTTP2.SendPingTimeout, transport.HTTP2.PingTimeout, transport.IdleConnTimeout}
+		}
+		if got != want || len(a.headers) > 0 {
+			t.Errorf("%s gave %v and the headers %v", parameters, got, a.headers)
+		}
+	}
+}
+
+func TestAReplacedSessionIsNoticed(t *testing.T) {
+	_, url := serve(t, false, func(method string, request message, w http.ResponseWriter, _ *http.Request) {
+		if method == "Config" {
+			reply := only(configuredServerSession, message("before the restart"))
+			_, _ = w.Write(append(binary.BigEndian.AppendUint32([]byte{0}, uint32(len(reply))), reply...))
+		} else if observed, _ := request.field(executeServerSession); string(observed) == "before the restart" {
+			w.Header().Set(http.TrailerPrefix+"Grpc-Status", "13")
+			w.Header().Set(http.TrailerPrefix+"Grpc-Message", "[INVALID_HANDLE.SESSION_CHANGED] The handle is invalid.")
+		}
+	})
+	s, err := Connect(t.Context(), url, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer s.Close()
+	wantError(t, s.Query(t.Context(), "SELECT 1", nil, nil), "has ended")
 }
 
 func TestTLSNeedsATrustedCertificate(t *testing.T) {
@@ -72,7 +112,7 @@ func TestTLSNeedsATrustedCertificate(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s := &Session{address: a, transport: newTransport(a.tls)}
+	s := &Session{address: a, transport: newTransport(a)}
 	s.transport.TLSClientConfig = server.Client().Transport.(*http.Transport).TLSClientConfig
 	defer s.Close()
 	if err := s.Query(t.Context(), "SELECT 1", nil, nil); err != nil {

@@ -39,13 +39,20 @@ func (e *callError) Error() string { return e.text }
 
 func unavailable(err error) error { return &callError{codeUnavailable, err.Error()} }
 
-func newTransport(tls bool) *http.Transport {
+func newTransport(a *address) *http.Transport {
+	tls := a.tls
 	t := &http.Transport{
 		Protocols: new(http.Protocols), DialContext: (&net.Dialer{Timeout: dialTimeout}).DialContext,
 		TLSHandshakeTimeout: dialTimeout, DisableCompression: true,
 	}
 	if tls {
 		t.Proxy = http.ProxyFromEnvironment
+	}
+	if k := a.keepalive; k != nil && k.enabled {
+		t.HTTP2 = &http.HTTP2Config{SendPingTimeout: k.after, PingTimeout: k.patience}
+		if !k.withoutCalls { // an idle connection is closed before its first ping
+			t.IdleConnTimeout = k.after / 2
+		}
 	}
 	t.Protocols.SetHTTP2(tls)
 	t.Protocols.SetUnencryptedHTTP2(!tls)

@@ -53,6 +53,7 @@ const (
 	userID                      = 1
 
 	executePlan, executeClient, executeOperation = 3, 4, 6
+	executeServerSession                         = 8
 	planRoot, planCommand                        = 1, 2
 
 	responseBatch, batchData       = 2, 2
@@ -61,6 +62,7 @@ const (
 	interruptType, interruptOperation, interruptByOperation = 4, 6, 3
 
 	configOperation, operationSet, setPairs = 3, 1, 1
+	configuredServerSession                 = 4
 	pairKey, pairValue                      = 1, 2
 
 	relationSQL, sqlQuery                    = 10, 1
