@@ -13,6 +13,7 @@ import (
 	"github.com/trigon/trigon/internal/expr"
 	"github.com/trigon/trigon/pgq/ast"
 	"github.com/trigon/trigon/pgq/graph"
+	"github.com/trigon/trigon/pgq/parse"
 	"github.com/trigon/trigon/pgq/query"
 	"github.com/trigon/trigon/relational"
 	"github.com/trigon/trigon/vec"
@@ -39,10 +40,31 @@ type binder struct {
 // that needs it. DESCRIBE gives a [Query], and COPY ... FROM an [Insert].
 func Bind(ctx context.Context, statement ast.Statement, env Environment) (bound Statement, err error) {
 	defer query.Catch(&err)
+	return newBinder(ctx, env).statement(statement), nil
+}
+
+// Dependencies binds the stored text of a view or a property graph, and returns the names that it reads.
+func Dependencies(ctx context.Context, text string, env Environment) (names []string, err error) {
+	statement, err := parse.Statement(text)
+	if err != nil {
+		return nil, err
+	}
+	defer query.Catch(&err)
+	b := newBinder(ctx, env)
+	switch s := statement.(type) {
+	case *ast.CreateView:
+		b.View(s)
+	case *ast.CreateGraph:
+		b.graphs.Create(s)
+	}
+	return b.DependsOn, nil
+}
+
+func newBinder(ctx context.Context, env Environment) binder {
 	b := binder{Binder: &query.Binder{Environment: env, Context: ctx}}
 	b.graphs = graph.NewBinder(b.Binder)
 	b.Graphs = b.graphs
-	return b.statement(statement), nil
+	return b
 }
 
 func (b binder) statement(statement ast.Statement) Statement {

@@ -10,9 +10,6 @@ import (
 )
 
 func creation(name ast.Ident, orReplace, ifNotExists bool) Creation {
-	if orReplace && ifNotExists {
-		query.Fail(name, "OR REPLACE and IF NOT EXISTS cannot be used together")
-	}
 	return Creation{Name: query.Unqualified(name.Name), OrReplace: orReplace, IfNotExists: ifNotExists}
 }
 

@@ -53,6 +53,17 @@ func (tx *Tx) Rollback() {
 	<-tx.db.writer
 }
 
+// Atomically runs change, and undoes the calls that it made if it fails.
+func (tx *Tx) Atomically(change func() error) error {
+	spare := tx.state.Retain()
+	err := change()
+	if err != nil {
+		tx.state, spare = spare, tx.state
+	}
+	spare.Release()
+	return err
+}
+
 // put stores o under key, or with a nil o removes what is there.
 func (tx *Tx) put(key objectKey, o object) {
 	objects := maps.Clone(tx.state.objects)
