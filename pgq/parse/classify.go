@@ -132,7 +132,7 @@ func (c *classifier) word(text string) int32 {
 	case grammar.TrigonPRECISION:
 		keyword = previous == grammar.TrigonIDENTIFIER && strings.EqualFold(c.done[len(c.done)-1].text, "double")
 	case grammar.TrigonVARYING:
-		keyword = previous == grammar.TrigonIDENTIFIER && strings.EqualFold(c.done[len(c.done)-1].text, "character")
+		keyword = previous == grammar.TrigonIDENTIFIER && fits(c.done[len(c.done)-1], "CHAR|CHARACTER")
 	case grammar.TrigonSIMILAR:
 		keyword = c.after() == grammar.TrigonTO
 	case grammar.TrigonVALUES:

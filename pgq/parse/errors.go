@@ -10,15 +10,6 @@ import (
 	"github.com/trigon/trigon/internal/fault"
 )
 
-// unsupported is SQL that is not offered, to be named when a syntax error falls on it.
-var unsupported = []string{
-	"ALTER", "ATTACH", "CHECKPOINT", "DETACH", "EXECUTE", "EXPORT", "GRANT", "IMPORT", "INSTALL", "LOAD", "MERGE",
-	"PRAGMA", "PREPARE", "SAVEPOINT", "SUMMARIZE", "USE", "VACUUM",
-	"CREATE FUNCTION", "CREATE INDEX", "CREATE MACRO", "CREATE MATERIALIZED", "CREATE SCHEMA", "CREATE SEQUENCE",
-	"CREATE TEMP", "CREATE TEMPORARY", "CREATE TYPE", "DROP INDEX", "DROP SCHEMA", "GROUPING SETS", "INSERT OR",
-	"ON CONFLICT", "TIME ZONE", "WITH TIME", "UNION BY", "USING SAMPLE", "DEFAULT", "REFERENCES",
-}
-
 // stopAtError ends parsing at the first error, with no attempt to recover.
 type stopAtError struct {
 	*antlr.DefaultErrorStrategy
@@ -41,36 +32,14 @@ func (s *stopAtError) ReportError(parser antlr.Parser, _ antlr.RecognitionExcept
 	if i == s.stream.next {
 		expected = expectation(parser, t)
 	}
-	if t.kind == grammar.TrigonUNSUPPORTED {
-		fail(fault.Unsupported, t.at(), `%s is not supported; to use the word as a name, write it in "`, strings.ToUpper(t.text))
-	}
-	switch wantsValue := strings.HasSuffix(expected, "an expression"); {
-	case wantsValue && t.kind == grammar.TrigonLBRACE:
-		fail(fault.Unsupported, t.at(), "structs and maps are not supported")
-	case wantsValue && i > 0 && t.kind == grammar.TrigonGT && tokens[i-1].kind == grammar.TrigonMINUS:
-		fail(fault.Unsupported, tokens[i-1].at(), "lambdas and JSON operators are not supported")
-	}
-	for _, first := range []int{i - 1, i} {
-		for _, phrase := range unsupported {
-			if first >= 0 && spells(tokens[first:], phrase) && (first == i || strings.Contains(phrase, " ")) {
-				fail(fault.Unsupported, tokens[first].at(), "%s is not supported", phrase)
-			}
-		}
-	}
+	refuseUnsupported(tokens, i, expected == wantsExpression)
 	if t.kind == antlr.TokenEOF || t.kind == grammar.TrigonSEMICOLON {
 		fail(fault.Syntax, t.at(), "syntax error at the end of the statement%s", expected)
 	}
 	fail(fault.Syntax, t.at(), "syntax error at %s%s", excerpt(t.text), expected)
 }
 
-func spells(tokens []token, phrase string) bool {
-	for i, word := range strings.Fields(phrase) {
-		if i == len(tokens) || !strings.EqualFold(tokens[i].text, word) {
-			return false
-		}
-	}
-	return true
-}
+const wantsExpression = ": expected an expression"
 
 // expectation says what the parser was looking for, where that is short enough to help.
 func expectation(parser antlr.Parser, found *token) string {
@@ -84,7 +53,7 @@ func expectation(parser antlr.Parser, found *token) string {
 	case among(found.kind, kinds...):
 		return ""
 	case among(grammar.TrigonCASE, kinds...) && among(grammar.TrigonINTEGER, kinds...):
-		return ": expected an expression"
+		return wantsExpression
 	case among(grammar.TrigonIDENTIFIER, kinds...):
 		if grammar.TrigonALL <= found.kind && found.kind <= grammar.TrigonWITH {
 			return `: expected a name, and a reserved word is one only in "`

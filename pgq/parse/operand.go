@@ -89,6 +89,9 @@ func (b *builder) reference(c *grammar.ReferenceContext) ast.Expr {
 		return b.suffixedCall(ast.Ident{At: at, Name: name}, suffix)
 	}
 	if text := c.STRING(); text != nil {
+		if strings.EqualFold(name, "e") {
+			fail(fault.Unsupported, at, "strings with escapes, E'...', are not supported; write the character itself, or chr(code)")
+		}
 		return &ast.Cast{At: at, Operand: b.atom(own(text.GetSymbol())), Type: ast.TypeName{At: at, Name: strings.ToUpper(name)}}
 	}
 	parts := append(make([]string, 0, 1+len(c.GetParts())), name)
@@ -107,6 +110,9 @@ func (b *builder) reference(c *grammar.ReferenceContext) ast.Expr {
 
 func (b *builder) suffixedCall(name ast.Ident, c grammar.ICallSuffixContext) ast.Expr {
 	call := b.call(name, c.Arguments())
+	if call.Name == "columns" || call.Name == "row" {
+		fail(fault.Unsupported, call.At, "%s(...) is not supported in an expression", strings.ToUpper(call.Name))
+	}
 	if c.WITHIN() != nil {
 		if call.OrderBy != nil {
 			fail(fault.Syntax, place(c.OrderBy()), "a call cannot have both ORDER BY and WITHIN GROUP")

@@ -156,6 +156,8 @@ func TestErrors(t *testing.T) {
 		{"CREATE INDEX i ON t (a)", "1:1 CREATE INDEX is not supported"},
 		{"CREATE TABLE t (a INT DEFAULT 1)", "1:23 DEFAULT is not supported"},
 		{"FROM a ASOF JOIN b ON x", "1:8 ASOF is not supported"},
+		{"FROM t WHERE a ON b", `1:16 syntax error at "ON"`},
+		{"FROM a JOIN b ON x ON y", `1:20 syntax error at "ON"`},
 		{"SELECT {'a': 1}", "1:8 structs and maps are not supported"},
 		{"SELECT f(x -> x)", "1:12 lambdas"},
 		{"FROM GRAPH_TABLE (g MATCH (a) --> (b)\n)", "1:31 -- starts a comment"},

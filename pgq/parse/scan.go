@@ -163,6 +163,9 @@ func nextToken(text string) (kind int32, length int, err error) {
 	if strings.ContainsRune("`‘’“”", r) {
 		return 0, 0, fault.Syntax.Errorf(`unexpected character %q; strings are written in ' and names in "`, r)
 	}
+	if r == '@' || r == '#' {
+		return 0, 0, fault.Unsupported.Errorf("operators and references with %c are not supported", r)
+	}
 	return 0, 0, fault.Syntax.Errorf("unexpected character %q", r)
 }
 

@@ -28,7 +28,7 @@ var typesByName = map[string]vec.Type{
 	"VARCHAR": vec.Varchar, "TEXT": vec.Varchar, "STRING": vec.Varchar, "CHAR": vec.Varchar,
 	"CHARACTER": vec.Varchar, "CHARACTER VARYING": vec.Varchar, "CHAR VARYING": vec.Varchar, "NVARCHAR": vec.Varchar,
 	"DATE":      vec.Date,
-	"TIMESTAMP": vec.Timestamp, "DATETIME": vec.Timestamp, "TIMESTAMP WITHOUT TIME ZONE": vec.Timestamp,
+	"TIMESTAMP": vec.Timestamp, "DATETIME": vec.Timestamp,
 	"INTERVAL": vec.Interval,
 }
 
