@@ -30,6 +30,8 @@ type console struct {
 	progress  *progress
 	reading   int // how many script files are open
 	prompting bool
+
+	historyFailed bool // and the user has been told
 }
 
 // withConsole opens the database at path, or one in memory, for the time of use.

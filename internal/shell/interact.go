@@ -4,10 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"os/signal"
-	"path/filepath"
 	"strings"
 
 	"github.com/peterh/liner"
@@ -35,11 +33,6 @@ func (c *console) interact(greeting string, suggestions ...string) (err error) {
 	if err := readHistory(editor); err != nil {
 		c.notice("the history cannot be read: " + err.Error())
 	}
-	defer func() {
-		if err := writeHistory(editor); err != nil {
-			c.notice("the history cannot be saved: " + err.Error())
-		}
-	}()
 	for _, suggestion := range suggestions {
 		editor.AppendHistory(oneLine(suggestion))
 	}
@@ -67,6 +60,10 @@ func (c *console) converse(editor *liner.State) error {
 	defer func() {
 		if line := oneLine(entry.String()); line != "" {
 			editor.AppendHistory(line)
+			if err := appendHistory(line); err != nil && !c.historyFailed {
+				c.historyFailed = true
+				c.notice("the history cannot be saved: " + err.Error())
+			}
 		}
 	}()
 	prompt := "trigon> "
@@ -89,46 +86,4 @@ func (c *console) converse(editor *liner.State) error {
 			return err
 		}
 	}
-}
-
-// oneLine returns an entry as the history keeps it.
-func oneLine(entry string) string {
-	if entry = strings.TrimSpace(entry); strings.HasPrefix(entry, ".") {
-		return entry
-	}
-	return parse.OneLine(entry)
-}
-
-func readHistory(editor *liner.State) error {
-	file, err := os.Open(userFile("history"))
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil
-	} else if err != nil {
-		return err
-	}
-	_, err = editor.ReadHistory(file)
-	return errors.Join(err, file.Close())
-}
-
-// maxHistoryLine is the longest line that the editor can read back.
-const maxHistoryLine = 4000
-
-func writeHistory(editor *liner.State) error {
-	path := userFile("history")
-	if path == "" {
-		return nil
-	}
-	var all, kept strings.Builder
-	if _, err := editor.WriteHistory(&all); err != nil {
-		return err
-	}
-	for line := range strings.Lines(all.String()) {
-		if len(line) <= maxHistoryLine {
-			kept.WriteString(line)
-		}
-	}
-	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
-		return err
-	}
-	return os.WriteFile(path, []byte(kept.String()), 0o600)
 }
