@@ -36,7 +36,11 @@ var literals = map[kind][]string{
 
 // anyKind are the forms whose result is of the kind {x}.
 var anyKind = forms(`coalesce({x}, {x}); nullif({x}, {x}); CASE WHEN {b} THEN {x} ELSE {x} END; CASE WHEN {b} THEN {x} WHEN {b} THEN {x} END;
-	CASE {i} WHEN 1 THEN {x} WHEN {i} THEN {x} ELSE {x} END; least({x}, {x}); greatest({x}, {x}, {x})`)
+	CASE {i} WHEN 1 THEN {x} WHEN {i} THEN {x} ELSE {x} END`)
+
+// extremes are of any kind but intervals, on which DuckDB 2.0 contradicts itself: it holds that
+// 1 month -40 days < 1 day, and that the least of the two is 1 day.
+var extremes = forms("least({x}, {x}); greatest({x}, {x}, {x})")
 
 var scalars = map[kind][]string{
 	'i': forms(`({i} + {i}); ({i} + {i}); ({i} - {i}); ({i}::BIGINT * {i}); ({i} // nullif({i}, 0)); ({i} % nullif({i}, 0)); ({i} % 3); (- {i}); abs({i}); sign({n});

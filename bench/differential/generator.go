@@ -131,7 +131,10 @@ func (g *Generator) expr(k kind, s scope, depth int) string {
 		return g.subquery(k, s)
 	}
 	if depth > 0 && !g.oneIn(3) {
-		if g.oneIn(6) {
+		if k != 'v' && g.oneIn(20) {
+			return g.fill(pick(g, extremes...), k, s, depth-1)
+		}
+		if g.oneIn(8) {
 			return g.fill(pick(g, anyKind...), k, s, depth-1)
 		}
 		return g.fill(pick(g, scalars[k]...), k, s, depth-1)
