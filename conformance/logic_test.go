@@ -83,6 +83,7 @@ type logicRun struct {
 
 func runLogicFile(t *testing.T, configuration logicConfiguration, name string, records []logicfile.Record) {
 	run := &logicRun{T: t, logicConfiguration: configuration, dir: t.TempDir()}
+	run.options.ValidatePlans = true
 	run.options.Settings = map[string]string{"temp_directory": t.TempDir()}
 	for setting := range strings.FieldsSeq(run.settings) {
 		name, value, _ := strings.Cut(setting, "=")

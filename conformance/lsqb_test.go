@@ -22,7 +22,7 @@ func TestLSQBGivesThePublishedCounts(t *testing.T) {
 		"lsqb-sf0.1-persons":        {3: 30_456, 6: 55_607_896, 9: 51_009_398},
 	} {
 		t.Run(set, func(t *testing.T) {
-			db, err := engine.Open("", engine.Options{})
+			db, err := engine.Open("", engine.Options{ValidatePlans: true})
 			if err != nil {
 				t.Fatal(err)
 			}

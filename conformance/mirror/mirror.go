@@ -66,7 +66,7 @@ func File(t *testing.T, path string, other Engine) Tally {
 		t.Fatal(err)
 	}
 	records, err := logicfile.Parse(string(text))
-	db, openErr := engine.Open("", engine.Options{})
+	db, openErr := engine.Open("", engine.Options{ValidatePlans: true})
 	if err := errors.Join(err, openErr); err != nil {
 		t.Fatal(err)
 	}

@@ -96,6 +96,7 @@ func (t *Trial) run(test func(*Trial)) {
 	if t.random.IntN(2) == 0 {
 		t.options.PageSize = 256
 	}
+	t.options.ValidatePlans = true
 	db, err := engine.Open("", t.options)
 	if err != nil {
 		t.test.Fatal(err)

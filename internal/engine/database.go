@@ -27,6 +27,8 @@ type Options struct {
 	ChunkRows, PageSize int
 	AlwaysSpill         bool
 	NoOptimizer         bool
+	// ValidatePlans is for tests too: it checks a plan after each rule of the optimizer.
+	ValidatePlans bool
 }
 
 // Database is an open database. It is safe for concurrent use.

@@ -165,7 +165,7 @@ func (x *execution) bind(statement ast.Statement, placeholders bool) (pgq.Statem
 
 func (x *execution) optimize(plan relational.Node) (relational.Node, error) {
 	if !x.db.optimizes {
-		return optimize.Minimal(plan, &x.ids)
+		return optimize.Minimal(plan, &x.ids, x.config.Settings)
 	}
 	return optimize.Plan(plan, &x.ids, x.config.Settings)
 }

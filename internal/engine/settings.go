@@ -131,7 +131,7 @@ func parseBytes(text string) (int64, error) {
 
 func newConfig(options Options) (*config, error) {
 	c := &config{Settings: pipeline.DefaultSettings(), memoryLimit: buffermgr.DefaultLimit()}
-	c.ChunkRows = cmp.Or(options.ChunkRows, c.ChunkRows)
+	c.ChunkRows, c.ValidatePlans = cmp.Or(options.ChunkRows, c.ChunkRows), options.ValidatePlans
 	for _, name := range slices.Sorted(maps.Keys(options.Settings)) {
 		s, err := findSetting(name)
 		if err != nil {

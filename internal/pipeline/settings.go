@@ -15,6 +15,7 @@ type Settings struct {
 	Factorize       Choice
 	HashCompression Choice // tests use Always, to compress tables that fit in cache
 	Compaction      Compaction
+	ValidatePlans   bool // tests check the plan after each rule of the optimizer
 }
 
 // Choice says whether a method is used.

@@ -9,7 +9,6 @@ package optimize
 import (
 	"fmt"
 	"slices"
-	"testing"
 
 	"github.com/trigon/trigon/internal/pipeline"
 	"github.com/trigon/trigon/relational"
@@ -72,14 +71,13 @@ var minimalRules = []rule{
 }
 
 // Plan returns a plan with root's rows and columns, and no dependent join.
-// Under test, it validates the plan after each rule.
 func Plan(root relational.Node, ids *relational.IDs, settings pipeline.Settings) (relational.Node, error) {
 	return apply(rules, root, ids, settings)
 }
 
 // Minimal is Plan with only the rules without which a plan cannot run rightly, for tests to compare with.
-func Minimal(root relational.Node, ids *relational.IDs) (relational.Node, error) {
-	return apply(minimalRules, root, ids, pipeline.Settings{})
+func Minimal(root relational.Node, ids *relational.IDs, settings pipeline.Settings) (relational.Node, error) {
+	return apply(minimalRules, root, ids, pipeline.Settings{ValidatePlans: settings.ValidatePlans})
 }
 
 func apply(rules []rule, root relational.Node, ids *relational.IDs, settings pipeline.Settings) (relational.Node, error) {
@@ -87,7 +85,7 @@ func apply(rules []rule, root relational.Node, ids *relational.IDs, settings pip
 		root = &relational.Project{Input: root, Outputs: relational.Keep(root.Columns()...)}
 	}
 	o := &optimizer{ids: ids, settings: settings, has: featuresOf(root)}
-	if err := check(root, "binding"); err != nil {
+	if err := o.check(root, "binding"); err != nil {
 		return nil, err
 	}
 	for _, r := range rules {
@@ -98,15 +96,15 @@ func apply(rules []rule, root relational.Node, ids *relational.IDs, settings pip
 		if root = r.apply(o, root); o.err != nil {
 			return nil, o.err
 		}
-		if err := check(root, r.name); err != nil {
+		if err := o.check(root, r.name); err != nil {
 			return nil, err
 		}
 	}
 	return root, nil
 }
 
-func check(root relational.Node, after string) error {
-	if !testing.Testing() {
+func (o *optimizer) check(root relational.Node, after string) error {
+	if !o.settings.ValidatePlans {
 		return nil
 	}
 	if err := relational.Validate(root); err != nil {
