@@ -13,7 +13,6 @@ import (
 	"github.com/trigon/trigon/pgq"
 	"github.com/trigon/trigon/pgq/ast"
 	"github.com/trigon/trigon/pgq/parse"
-	"github.com/trigon/trigon/pgq/query"
 	"github.com/trigon/trigon/relational"
 	"github.com/trigon/trigon/relational/optimize"
 	"github.com/trigon/trigon/vec"
@@ -22,7 +21,7 @@ import (
 // shape counts a plan's operators by name, but for projections and filters.
 func shape(plan relational.Node) map[string]int {
 	counts := map[string]int{}
-	query.Walk(plan, func(n relational.Node) {
+	relational.Walk(plan, func(n relational.Node) {
 		if name, _ := n.Describe(); name != "Project" && name != "Filter" {
 			counts[name]++
 		}

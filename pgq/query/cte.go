@@ -152,7 +152,7 @@ func (b *Binder) recursive(c *cte, op *ast.SetOperation) *relational.Project {
 // isCheap reports whether computing n again costs no more than reading its rows back.
 func isCheap(n relational.Node) bool {
 	cheap := true
-	Walk(n, func(n relational.Node) {
+	relational.Walk(n, func(n relational.Node) {
 		switch n := n.(type) {
 		case *relational.Scan:
 			_, stored := n.Relation.(scan.Versioned)

@@ -74,11 +74,3 @@ func (b *Binder) copies(columns []expr.Column) []relational.Definition {
 	}
 	return definitions
 }
-
-// Walk visits every node of a plan, parents first.
-func Walk(n relational.Node, visit func(relational.Node)) {
-	visit(n)
-	for _, input := range relational.Inputs(n) {
-		Walk(input, visit)
-	}
-}
