@@ -4,6 +4,7 @@ import (
 	"flag"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -40,8 +41,10 @@ func referenceTables() string {
 		if isOperator(f.Name) && strings.Contains(f.Params, ",") {
 			call = strings.Replace(strings.NewReplacer("[", "", "]", "").Replace(f.Params), ", ", " "+f.Name+" ", 1)
 		}
-		if len(f.Aliases) > 0 {
-			summary += " Also `" + strings.Join(f.Aliases, "`, `") + "`."
+		// The grammar has no operator with these characters.
+		aliases := slices.DeleteFunc(slices.Clone(f.Aliases), func(name string) bool { return strings.ContainsAny(name, "@&") })
+		if len(aliases) > 0 {
+			summary += " Also `" + strings.Join(aliases, "`, `") + "`."
 		}
 		fmt.Fprintf(&text, "| `%s` | %s |\n", strings.ReplaceAll(call, "|", `\|`), summary)
 	}
