@@ -59,8 +59,7 @@ func (r *run) buildDirectory() (err error) {
 	for _, s := range leaders {
 		bounds, rows = bounds.Union(s.Bounds), rows+s.Rows
 	}
-	const slack, most = 1 << 12, 1 << 31
-	if bounds.Nullable = false; float64(bounds.Span()) < min(2*rows+slack, most) {
+	if bounds.Nullable = false; joins.IsDense(bounds, rows) {
 		r.directory, r.identity = joins.DenseDirectory(r.Keys[0].Type, bounds.Min, bounds.Max), bounds
 		r.query.Note("choice: fold, since the keys are dense")
 		return r.checkRoom(float64(r.directory.Len()), 0)
@@ -139,7 +138,7 @@ func (r *run) checkRoom(chains, more float64) error {
 
 // materialize spools the side, and sketches its keys on the way unless its table has.
 func (s *side) materialize(q *pipeline.Query, account *buffermgr.Account) (err error) {
-	source, sketches := s.Source, make([]*sketch.HLL, q.Threads)
+	source, sketches := s.Source, make([]sketch.Sample, q.Threads)
 	if s.Table != nil && len(s.Fields) == 1 {
 		s.distinct = s.Table.Stats(s.Fields[0]).Distinct
 	}
@@ -155,40 +154,17 @@ func (s *side) materialize(q *pipeline.Query, account *buffermgr.Account) (err e
 	}
 	s.Source, s.Rows = s.rows.Source(), float64(s.rows.Rows())
 	if s.distinct == 0 {
-		s.distinct = estimateKeys(sketches, s.Rows)
+		s.distinct = sketch.Distinct(sketches, s.Rows)
 	}
 	return nil
 }
 
-func estimateKeys(sketches []*sketch.HLL, rows float64) float64 {
-	all := sketch.NewHLL()
-	for _, part := range sketches {
-		if part != nil {
-			all.Merge(part)
-		}
-	}
-	return max(1, min(all.Estimate()*sketchedShare, rows))
-}
-
-// sketchedShare is one over the share of the hashes that reach the sketch, which is then cheap to feed.
-// A directory for a handful of keys, none of them sketched, is small whatever its estimate.
-const sketchedShare = 8
-
-func sketchKeys(columns []int, sketches []*sketch.HLL) pipeline.Operator {
+func sketchKeys(columns []int, sketches []sketch.Sample) pipeline.Operator {
 	return func(w *pipeline.Worker, next pipeline.Consumer) (pipeline.Consumer, error) {
-		if sketches[w.ID] == nil {
-			sketches[w.ID] = sketch.NewHLL()
-		}
 		keys, hashes := make([]*vec.Vector, len(columns)), make([]uint64, vec.ChunkCapacity)
 		return pipeline.Forward(next, func(chunk *vec.Chunk) error {
-			w.Query.Kernels.Hash(hashes[:chunk.Len], vectors(keys, chunk, columns)...)
-			n := 0
-			for _, hash := range hashes[:chunk.Len] {
-				if hashes[n] = hash; hash%sketchedShare == 0 {
-					n++
-				}
-			}
-			sketches[w.ID].Add(hashes[:n])
+			w.Query.Kernels.Hash(hashes[:chunk.Len], chunk.Vectors(keys, columns)...)
+			sketches[w.ID].Add(hashes[:chunk.Len])
 			return next.Push(chunk)
 		}), nil
 	}
@@ -200,11 +176,4 @@ func positions(columns, wanted []expr.Column) []int {
 		at[i] = expr.Position(columns, c.ID)
 	}
 	return at
-}
-
-func vectors(into []*vec.Vector, chunk *vec.Chunk, columns []int) []*vec.Vector {
-	for i, column := range columns {
-		into[i] = &chunk.Cols[column]
-	}
-	return into
 }

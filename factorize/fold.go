@@ -128,7 +128,7 @@ func (f *folder) run() (err error) {
 		err = f.Source.Run(f.query, pipeline.SinkFunc(func(w *pipeline.Worker) (pipeline.Consumer, error) {
 			state := f.worker(w)
 			return pipeline.PushFunc(func(chunk *vec.Chunk) error {
-				state.prober.Lookup(vectors(state.keys, chunk, keys), chunk.Len, state.chains)
+				state.prober.Lookup(chunk.Vectors(state.keys, keys), chunk.Len, state.chains)
 				return f.add(w, chunk, state.chains[:chunk.Len])
 			}), nil
 		}))

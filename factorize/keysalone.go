@@ -34,12 +34,12 @@ func (s *side) chainLength(q *pipeline.Query) (float64, error) {
 		return s.Rows / max(1, s.Table.Stats(s.Fields[0]).Distinct), nil
 	}
 	var rows atomic.Int64
-	sketches := make([]*sketch.HLL, q.Threads)
+	sketches := make([]sketch.Sample, q.Threads)
 	err := sketchKeys(positions(s.Keys, s.Keys), sketches).Over(s.KeysAlone).Run(q, pipeline.SinkFunc(func(*pipeline.Worker) (pipeline.Consumer, error) {
 		return pipeline.PushFunc(func(chunk *vec.Chunk) error {
 			rows.Add(int64(chunk.Len))
 			return nil
 		}), nil
 	}))
-	return float64(rows.Load()) / estimateKeys(sketches, float64(rows.Load())), err
+	return float64(rows.Load()) / sketch.Distinct(sketches, float64(rows.Load())), err
 }

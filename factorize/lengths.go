@@ -7,7 +7,6 @@ import (
 
 	"github.com/trigon/trigon/buffermgr"
 	"github.com/trigon/trigon/internal/expr"
-	"github.com/trigon/trigon/internal/fault"
 	"github.com/trigon/trigon/internal/pipeline"
 	"github.com/trigon/trigon/vec"
 )
@@ -15,8 +14,6 @@ import (
 // saturated is the length of a chain that is too long to count. It is an error only
 // once it reaches a result, since most chains of a selective query are never probed.
 const saturated = math.MaxInt64
-
-var errOverflow = fault.Data.Errorf("overflow: the number of matches does not fit in 64 bits")
 
 func plus(a, b int64) int64 { return int64(min(uint64(a)+uint64(b), saturated)) }
 

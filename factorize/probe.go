@@ -61,7 +61,7 @@ func (r *run) probe() pipeline.Operator {
 
 func (p *prober) push(chunk *vec.Chunk) error {
 	p.chains = vec.Resize(p.chains, chunk.Len)
-	p.lookup.Lookup(vectors(p.keys, chunk, p.keyColumns), chunk.Len, p.chains)
+	p.lookup.Lookup(chunk.Vectors(p.keys, p.keyColumns), chunk.Len, p.chains)
 	if chunk = p.dropUnmatched(chunk); chunk.Len == 0 {
 		return nil
 	}
@@ -79,7 +79,7 @@ func (p *prober) push(chunk *vec.Chunk) error {
 	}
 	for i, s := range p.sides {
 		if s.mayOverflow && slices.Contains(p.lengths[i].I64, saturated) {
-			return errOverflow
+			return joins.ErrTooManyMatches
 		}
 	}
 	p.out.Len, p.out.Cols = chunk.Len, p.out.Cols[:0]

@@ -113,29 +113,38 @@ func uniform(n int, stride int64) func(int) int64 {
 // at a twentieth of its size, on one thread. In each join one row in factor has factor pairs.
 func BenchmarkCompaction(b *testing.B) {
 	const probeRows, buildRows = 1_000_000, 100_000
-	for _, c := range [][3]int{{2, 2, 100}, {2, 8, 100}, {2, 32, 100}, {3, 2, 100}, {3, 8, 100}, {3, 32, 100}, {4, 2, 100}, {4, 8, 100}, {4, 32, 100}, {4, 8, 32}, {4, 8, 1000}} {
-		joins, factor, rowBytes := c[0], c[1], c[2]
-		b.Run(fmt.Sprintf("joins=%d/factor=%d/bytes=%d", joins, factor, rowBytes), func(b *testing.B) {
-			r := generated(probeRows, slices.Repeat([]func(int) int64{uniform(buildRows, 1)}, joins), rowBytes-8*joins)
-			for i := range joins {
-				if i > 0 {
-					r.Source = Compacted(r.Source)
-				}
-				r = r.join(Inner, generated(buildRows, []func(int) int64{func(i int) int64 { return int64(i / factor * factor) }}, 8), i, 1)
-			}
-			q, times := newQuery(b, buffermgr.Config{}, pipeline.Settings{Threads: 1, ChunkRows: vec.ChunkCapacity, Kernels: vec.BestKernels()}), make([]timing, len(policyNames))
-			for b.Loop() {
-				for policy := range times {
-					q.Compaction = pipeline.Compaction(policy)
-					if times[policy].probing <= 4*times[pipeline.CompactSmart].probing { // once will do for the hopeless
-						times[policy].run(b, q, r)
+	for _, joins := range []int{2, 3, 4} {
+		for _, factor := range []int{2, 8, 32} {
+			for _, rowBytes := range []int{32, 100, 1000} {
+				b.Run(fmt.Sprintf("joins=%d/factor=%d/bytes=%d", joins, factor, rowBytes), func(b *testing.B) {
+					r := generated(probeRows, slices.Repeat([]func(int) int64{uniform(buildRows, 1)}, joins), rowBytes-8*joins)
+					for i := range joins {
+						if i > 0 {
+							r.Source = Compacted(r.Source)
+						}
+						r = r.join(Inner, generated(buildRows, []func(int) int64{func(i int) int64 { return int64(i / factor * factor) }}, 8), i, 1)
 					}
-				}
+					comparePolicies(b, r)
+				})
 			}
-			for policy, name := range policyNames {
-				b.ReportMetric(times[policy].probing, name+"-ms")
+		}
+	}
+}
+
+// comparePolicies takes the policies in turn, so that a change in the machine's speed meets them all.
+func comparePolicies(b *testing.B, r relation) {
+	const leastRuns, hopeless = 3, 1.5 // a policy this many times slower than smart gets no more
+	q := newQuery(b, buffermgr.Config{}, pipeline.Settings{Threads: 1, ChunkRows: vec.ChunkCapacity, Kernels: vec.BestKernels()})
+	times := make([]timing, len(policyNames))
+	for round := 0; b.Loop(); round++ {
+		for _, policy := range rand.Perm(len(times)) {
+			if q.Compaction = pipeline.Compaction(policy); round < leastRuns || times[policy].probing <= hopeless*times[pipeline.CompactSmart].probing {
+				times[policy].run(b, q, r)
 			}
-		})
+		}
+	}
+	for policy, name := range policyNames {
+		b.ReportMetric(times[policy].probing, name+"-ms")
 	}
 }
 

@@ -58,6 +58,11 @@ var errCrowded = errors.New("hash table is crowded")
 
 func (b *directoryBuilder) build() (*Directory, error) {
 	span, coded := b.chooseCoding()
+	if t := b.twoParts(); t != nil && !worthRanking(span, b.rows) {
+		if built, err := b.buildTwoParts(t); built {
+			return b.d, err
+		}
+	}
 	var err error
 	switch {
 	case coded && b.packsToMakeRoom(span):
@@ -191,37 +196,15 @@ func (b *directoryBuilder) estimateKeys() (int, error) {
 	return min(b.rows, max(least, int(max(estimate, sketched)))), err
 }
 
-// sketchKeys estimates distinct keys from a fixed part of the hash space, which costs
-// little more than hashing them.
 func (b *directoryBuilder) sketchKeys(inputs []KeyInput) (float64, error) {
-	const sampling = 16
-	sketches := make([]*sketch.HLL, b.q.Threads)
+	sketches := make([]sketch.Sample, b.q.Threads)
 	err := b.scan(inputs, func(w *pipeline.Worker, p *Prober, keys []*vec.Vector, chains []uint32) error {
-		if sketches[w.ID] == nil {
-			sketches[w.ID] = sketch.NewHLL()
-		}
-		hashes, kept := vec.Resize(p.texts.hashes, len(chains)), 0
-		p.texts.hashes = hashes
-		p.kernels.Hash(hashes, keys...)
-		for _, h := range hashes {
-			hashes[kept] = h
-			kept += oneIf(h%sampling == 0)
-		}
-		sketches[w.ID].Add(hashes[:kept])
+		p.texts.hashes = vec.Resize(p.texts.hashes, len(chains))
+		p.kernels.Hash(p.texts.hashes, keys...)
+		sketches[w.ID].Add(p.texts.hashes)
 		return nil
 	})
-	var total *sketch.HLL
-	for _, s := range sketches {
-		if total == nil {
-			total = s
-		} else if s != nil {
-			total.Merge(s)
-		}
-	}
-	if total == nil {
-		return 0, err
-	}
-	return sampling * float64(total.Estimate()), err
+	return sketch.Distinct(sketches, float64(b.rows)), err
 }
 
 // oneIf compiles without a branch.

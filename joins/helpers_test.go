@@ -101,10 +101,13 @@ func integerShape(value func(i int) int64) keyShape {
 }
 
 var (
-	denseKeys   = integerShape(func(i int) int64 { return int64(i - 5) })
-	gappedKeys  = integerShape(func(i int) int64 { return int64(i*131 - 100) })
-	sparseKeys  = integerShape(func(i int) int64 { return int64(vec.HashInt64(int64(i))) })
-	twoPartKeys = integerShape(func(i int) int64 { return int64(i%5)<<40 + int64(i/5) + int64(i/200)<<20 })
+	denseKeys     = integerShape(func(i int) int64 { return int64(i - 5) })
+	gappedKeys    = integerShape(func(i int) int64 { return int64(i*131 - 100) })
+	sparseKeys    = integerShape(func(i int) int64 { return int64(vec.HashInt64(int64(i))) })
+	compositeKeys = integerShape(func(i int) int64 { return int64(i%5)<<40 + int64(i/5) + int64(i/200)<<20 })
+	counterKeys   = integerShape(func(i int) int64 { return int64(i*7%32)<<40 + int64(i*3) })
+	// The counters of these tell only the first 300 apart.
+	wrappedKeys = integerShape(func(i int) int64 { return int64(i%7+1)<<36 + int64(i%300) })
 	extremeKeys = integerShape(func(i int) int64 { return [2]int64{math.MinInt64 + int64(i/2), math.MaxInt64 - int64(i/2)}[i%2] })
 	stringKeys  = keyShape{vec.Varchar, func(i int) vec.Value {
 		return vec.VarcharOf(strings.Repeat(string(rune('a'+i/40)), i%40+min(i/40, 1)))
@@ -118,7 +121,7 @@ var (
 	hugeKeys = keyShape{vec.HugeInt, func(i int) vec.Value {
 		return vec.Value{Type: vec.HugeInt, I128: vec.Int128{Lo: uint64(i / 3), Hi: int64(i%3 - 1)}}
 	}}
-	keyShapes = []keyShape{denseKeys, gappedKeys, twoPartKeys, sparseKeys, extremeKeys, stringKeys, floatKeys, hugeKeys}
+	keyShapes = []keyShape{denseKeys, gappedKeys, compositeKeys, counterKeys, wrappedKeys, sparseKeys, extremeKeys, stringKeys, floatKeys, hugeKeys}
 )
 
 // randomRows draws each column from its first distinct values, one in nullEvery NULL if that is not zero.

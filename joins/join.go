@@ -2,9 +2,13 @@ package joins
 
 import (
 	"github.com/trigon/trigon/internal/expr"
+	"github.com/trigon/trigon/internal/fault"
 	"github.com/trigon/trigon/internal/pipeline"
 	"github.com/trigon/trigon/internal/scan"
 )
+
+// ErrTooManyMatches is the error of a join that counts its matches and passes 63 bits.
+var ErrTooManyMatches = fault.Data.Errorf("overflow: the number of matches does not fit in 64 bits")
 
 // Kind says which rows a join gives. The values are those of relational.JoinKind.
 type Kind uint8

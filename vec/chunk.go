@@ -8,6 +8,15 @@ type Chunk struct {
 	Cols []Vector
 }
 
+// Vectors returns the given columns, reusing into.
+func (c *Chunk) Vectors(into []*Vector, columns []int) []*Vector {
+	into = into[:0]
+	for _, column := range columns {
+		into = append(into, &c.Cols[column])
+	}
+	return into
+}
+
 // Selector picks rows of chunks without copying their columns. The zero value
 // is ready; a result is valid until the next call.
 type Selector struct {

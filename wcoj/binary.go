@@ -44,6 +44,9 @@ func orderBinary(p *problem) *binaryOrder {
 		for next, rows := first, float64(p.inputs[p.atoms[first].Input].rows); next >= 0; next, rows = o.cheapest(p, known) {
 			o.add(p, known, next, rows)
 		}
+		if p.Weighted { // an intersection counts the matches that binary joins list
+			o.cost += o.rows[len(o.rows)-1]
+		}
 		if best == nil || o.cost < best.cost {
 			best = o
 		}
@@ -94,6 +97,7 @@ type partial struct {
 	columns   []expr.Column
 	variables map[int][]expr.Column
 	weights   []expr.Column
+	whole     Input // if source is all the rows of a table
 }
 
 // binaryBuilder names the columns of a binary plan.
@@ -118,6 +122,8 @@ func (b *binaryBuilder) atom(atom Atom) *partial {
 	}
 	if atom.Distinct {
 		part.source, part.columns = &aggregate.Group{Input: part.source, Columns: part.columns, Groups: keys}, part.columns[:len(keys)]
+	} else {
+		part.whole = in.Input
 	}
 	part.weights = part.columns[len(keys):]
 	return part
@@ -130,6 +136,7 @@ func (b *binaryBuilder) join(done, next *partial, buildsNext bool, needed variab
 		probe, build = next, done
 	}
 	j := &joins.HashJoin{Left: probe.source, Right: build.source, LeftColumns: probe.columns, RightColumns: build.columns}
+	j.Whole, j.WholeFields = build.whole.Table, build.whole.Fields
 	out := &partial{source: j, variables: maps.Clone(build.variables), weights: slices.Concat(probe.weights, build.weights)}
 	maps.Copy(out.variables, probe.variables)
 	for _, c := range b.Comparisons {

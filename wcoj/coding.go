@@ -54,7 +54,7 @@ func lookUp(q *pipeline.Query, in *input, domains []*domain) codedRows {
 					chunk = selector.Select(chunk, rows)
 				}
 				for end, prober := range probers {
-					keys, codes[end] = vectorsAt(keys, chunk, in.ends[end].columns), vec.Resize(codes[end], chunk.Len)
+					keys, codes[end] = chunk.Vectors(keys, in.ends[end].columns), vec.Resize(codes[end], chunk.Len)
 					prober.Lookup(keys, chunk.Len, codes[end])
 				}
 				if !in.Weighted {
@@ -74,15 +74,22 @@ func rowsWithoutNulls(rows []uint32, chunk *vec.Chunk) []uint32 {
 	return rows
 }
 
+// kept returns rows whose codes are at hand: those of one end with any weights, and those of the other.
+func kept(q *pipeline.Query, first list, second []uint32) codedRows {
+	return func(visit func(*pipeline.Worker, [2][]uint32, []int64) error) error {
+		return q.Ranges(len(first.codes), vec.ChunkCapacity, func(w *pipeline.Worker, from, to int) error {
+			return visit(w, [2][]uint32{first.codes[from:to], second[from:to]}, first.slice(from, to).weights)
+		})
+	}
+}
+
 // remember returns rows that are looked up in their first pass only.
 func remember(q *pipeline.Query, account *buffermgr.Account, in *input, source codedRows) codedRows {
 	var first, second list
 	var filled atomic.Int64
 	return func(visit func(*pipeline.Worker, [2][]uint32, []int64) error) (err error) {
 		if first.codes != nil {
-			return q.Ranges(int(filled.Load()), vec.ChunkCapacity, func(w *pipeline.Worker, from, to int) error {
-				return visit(w, [2][]uint32{first.codes[from:to], second.codes[from:to]}, first.slice(from, to).weights)
-			})
+			return kept(q, first.slice(0, int(filled.Load())), second.codes[:filled.Load()])(visit)
 		}
 		if first, err = newList(account, in.rows, in.Weighted); err != nil {
 			return err

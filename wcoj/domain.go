@@ -74,8 +74,7 @@ func (p *problem) denseBounds(sides []side) (vec.Domain, bool) {
 		in := p.inputs[s.input]
 		bounds, rows = bounds.Union(in.ends[s.end].bounds), rows+in.rows
 	}
-	const slack, most = 1 << 12, 1 << 31
-	return bounds, bounds.Span() < uint64(min(2*rows+slack, most))
+	return bounds, joins.IsDense(bounds, float64(rows))
 }
 
 func (r *run) buildDomains() error {
@@ -113,30 +112,46 @@ func (r *run) buildDomain(types []vec.Type, sides []side) (*domain, error) {
 		key.Name = chainedKey{chainedKey{key.Owner, fmt.Sprint(in.Fields, in.ends[s.end].columns)}, key.Name}
 	}
 	directory, err := pipeline.Cached(r.space, "directory", key, func(account *buffermgr.Account) (*joins.Directory, error) {
-		scratch := r.account.Sub("keys")
-		defer scratch.Close()
-		spools := make([]*spool.Spool, len(r.inputs))
-		var keys []joins.KeyInput
-		for _, s := range sides {
-			in := r.inputs[s.input]
-			if spools[s.input] == nil {
-				spools[s.input] = in.spool
-			}
-			if spools[s.input] == nil {
-				var err error
-				if spools[s.input], err = spool.Collect(r.query, scratch, in.Source, in.types, false); err != nil {
-					return nil, err
-				}
-			}
-			keys = append(keys, joins.KeyInput{Rows: spools[s.input], Columns: in.ends[s.end].columns, Distinct: in.countedKeys(s.end)})
-		}
-		return joins.BuildDirectory(r.query, account, keys...)
+		return r.buildDirectory(account, sides)
 	})
 	d := &domain{directory: directory}
 	if key.Owner != nil {
 		d.identity = directory
 	}
 	return d, err
+}
+
+// buildDirectory numbers the sides' keys. An input with both its ends among them is coded on the way.
+func (r *run) buildDirectory(account *buffermgr.Account, sides []side) (_ *joins.Directory, err error) {
+	scratch := r.account.Sub("keys")
+	defer scratch.Close()
+	var keys []joins.KeyInput
+	for i, in := range r.inputs {
+		ends := slices.DeleteFunc(slices.Clone(sides), func(s side) bool { return s.input != i })
+		rows := in.spool
+		if rows == nil && len(ends) > 0 {
+			if rows, err = spool.Collect(r.query, scratch, in.Source, in.types, false); err != nil {
+				return nil, err
+			}
+		}
+		var codes [2][]uint32
+		if len(ends) == 2 && !in.Weighted && !hasNulls(rows) {
+			for end := range codes {
+				if codes[end], _, err = buffermgr.MakeDirty[uint32](r.scratch, rows.Rows()); err != nil {
+					return nil, err
+				}
+			}
+			r.codings[i] = kept(r.query, list{codes: codes[0]}, codes[1])
+		}
+		for _, s := range ends {
+			keys = append(keys, joins.KeyInput{Rows: rows, Columns: in.ends[s.end].columns, Distinct: in.countedKeys(s.end), Chains: codes[s.end]})
+		}
+	}
+	return joins.BuildDirectory(r.query, account, keys...)
+}
+
+func hasNulls(rows *spool.Spool) bool {
+	return slices.ContainsFunc(rows.Columns(), func(column int) bool { return rows.Bounds(column).Nullable })
 }
 
 // rankDomains lists the values of the domains whose variables are compared by order.

@@ -166,17 +166,9 @@ func (s *sample) add(kernels vec.Kernels, chunk *vec.Chunk, ends []keyStats) {
 }
 
 func (s *sample) hash(kernels vec.Kernels, chunk *vec.Chunk, columns []int) []uint64 {
-	s.hashes, s.keys = vec.Resize(s.hashes, chunk.Len), vectorsAt(s.keys, chunk, columns)
+	s.hashes, s.keys = vec.Resize(s.hashes, chunk.Len), chunk.Vectors(s.keys, columns)
 	kernels.Hash(s.hashes, s.keys...)
 	return s.hashes
-}
-
-func vectorsAt(into []*vec.Vector, chunk *vec.Chunk, columns []int) []*vec.Vector {
-	into = into[:0]
-	for _, column := range columns {
-		into = append(into, &chunk.Cols[column])
-	}
-	return into
 }
 
 // estimateKey scales the workers' sketches of one end up to all rows.

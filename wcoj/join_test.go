@@ -14,6 +14,7 @@ import (
 	"github.com/trigon/trigon/buffermgr"
 	"github.com/trigon/trigon/internal/expr"
 	"github.com/trigon/trigon/internal/pipeline"
+	"github.com/trigon/trigon/joins"
 	"github.com/trigon/trigon/vec"
 )
 
@@ -257,7 +258,7 @@ func TestCountPast64BitsIsAnError(t *testing.T) {
 	if want := int64(1<<21-1) * (1<<21 - 1) * (1<<21 - 1); err != nil || got[match{}] != want {
 		t.Errorf("got %v, %v; want %d", got, err, want)
 	}
-	if _, _, err = triangleOf([]int64{1}, []int64{1}, []int64{1 << 21}).actual(t, buffermgr.Config{Limit: 1 << 30}, settings); !errors.Is(err, errOverflow) {
+	if _, _, err = triangleOf([]int64{1}, []int64{1}, []int64{1 << 21}).actual(t, buffermgr.Config{Limit: 1 << 30}, settings); !errors.Is(err, joins.ErrTooManyMatches) {
 		t.Errorf("got %v, want an overflow", err)
 	}
 }

@@ -120,7 +120,7 @@ func (h halving) operator(columns []int) pipeline.Operator {
 		var selector vec.Selector
 		rows, hashes := make([]uint32, vec.ChunkCapacity), make([]uint64, vec.ChunkCapacity)
 		return pipeline.Forward(next, func(chunk *vec.Chunk) error {
-			keys = vectorsAt(keys, chunk, columns)
+			keys = chunk.Vectors(keys, columns)
 			if n := h.pick(w.Query.Kernels, rows, hashes[:chunk.Len], keys); n > 0 {
 				return next.Push(selector.Select(chunk, rows[:n]))
 			}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/trigon/trigon/buffermgr"
 	"github.com/trigon/trigon/internal/pipeline"
+	"github.com/trigon/trigon/joins"
 )
 
 // hasRepeats reports whether one of the chains that begin at starts holds a code twice. It leaves seen empty.
@@ -82,7 +83,7 @@ func (t *chains) merged(q *pipeline.Query, account *buffermgr.Account) (*chains,
 	return m, t.eachKeyRange(q, func(scratch *merger, from, to uint32) error {
 		for key := from; key < to; key++ {
 			if !scratch.merge(m, t, key) {
-				return errOverflow
+				return joins.ErrTooManyMatches
 			}
 		}
 		return nil

@@ -3,10 +3,8 @@ package wcoj
 import (
 	"math/bits"
 
-	"github.com/trigon/trigon/internal/fault"
+	"github.com/trigon/trigon/joins"
 )
-
-var errOverflow = fault.Data.Errorf("overflow: the number of matches does not fit in 64 bits")
 
 // overflow does arithmetic on weights, which are never negative, and remembers without
 // branching whether a result passed 63 bits.
@@ -37,7 +35,7 @@ func (o overflow) sum(weights []int64, n int) (int64, overflow) {
 
 func (o overflow) err() error {
 	if o != 0 {
-		return errOverflow
+		return joins.ErrTooManyMatches
 	}
 	return nil
 }

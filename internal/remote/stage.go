@@ -34,7 +34,7 @@ func (s *stager) node(n relational.Node) relational.Node {
 		defer func() { s.recursing-- }()
 	case *relational.With:
 		if s.recursing == 0 {
-			s.shared[n.Table] = s.table(s.materialize(n.Definition.Input, n.Definition.Exprs), typesOf(n.Definition.Exprs))
+			s.shared[n.Table] = s.table(s.materialize(n.Definition.Input, n.Definition.Exprs), expr.TypesOf(n.Definition.Exprs))
 			return s.node(n.Body)
 		}
 	case *relational.Read:
@@ -50,13 +50,6 @@ func (s *stager) node(n relational.Node) relational.Node {
 }
 
 func field(i int) string { return fmt.Sprint("f", i) }
-
-func typesOf(exprs []*expr.Expr) (types []vec.Type) {
-	for _, e := range exprs {
-		types = append(types, e.Type)
-	}
-	return types
-}
 
 // table describes rows whose columns field names.
 func (*stager) table(from string, types []vec.Type) *dialect.Table {
