@@ -28,7 +28,7 @@ func aggregateFunctions() []Function {
 		if len(args) != 2 {
 			return nil, vec.Null, false
 		}
-		return typesOf(args), args[0].Type, true
+		return TypesOf(args), args[0].Type, true
 	}}
 	return []Function{
 		define("count count_star", "[x]", "The number of rows, or of those where x is not NULL.", signature(vec.BigInt), counting),

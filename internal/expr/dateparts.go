@@ -85,7 +85,7 @@ func datePartFunctions() []Function {
 		define("date_part datepart extract", "part, x",
 			"`extract(part FROM x)`: a part of a date, timestamp or interval. The part is a constant that names one of the functions from `year` to `epoch`.",
 			macro(func(args []*Expr, _ bool) (types, vec.Type, bool) {
-				return typesOf(args), vec.Null, len(args) == 2 && args[0].Type == text
+				return TypesOf(args), vec.Null, len(args) == 2 && args[0].Type == text
 			}, callPart)),
 		define("date_trunc datetrunc", "unit, x", "The start of the year, month, week, day, hour or other unit that holds x.",
 			form{match: takes(timestamp, text, timestamp), prepare: withUnit(truncate)}.failing()),

@@ -107,15 +107,15 @@ func join[T interface{ String() string }](items []T, separator string) string {
 
 func typeList(exprs []*Expr) string {
 	const most = 8
-	all := typesOf(exprs)
+	all := TypesOf(exprs)
 	if len(all) > most {
 		return join(all[:most], ", ") + ", ..."
 	}
 	return join(all, ", ")
 }
 
-// typesOf returns the type of each expression.
-func typesOf(exprs []*Expr) []vec.Type {
+// TypesOf returns the type of each expression.
+func TypesOf(exprs []*Expr) []vec.Type {
 	all := make([]vec.Type, len(exprs))
 	for i, e := range exprs {
 		all[i] = e.Type

@@ -32,7 +32,7 @@ func utilityFunctions() []Function {
 // asGiven matches least to most arguments of any types.
 func asGiven(least, most int, result vec.Type) matcher {
 	return func(args []*Expr, _ bool) (types, vec.Type, bool) {
-		return typesOf(args), result, len(args) >= least && len(args) <= most
+		return TypesOf(args), result, len(args) >= least && len(args) <= most
 	}
 }
 
