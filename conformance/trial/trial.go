@@ -52,10 +52,13 @@ type tally struct {
 	failures                []failure
 }
 
-type failure struct{ statement, report string }
+type failure struct {
+	seed              uint64
+	statement, report string
+}
 
 // Run calls test for the given number of seeds, unless the environment says otherwise.
-// Of the failures it shows those with the shortest statements.
+// Of the failures it shows those with the shortest statements, and the seeds of the others.
 func Run(t *testing.T, seeds int, test func(*Trial)) {
 	first, err := strconv.ParseUint(cmp.Or(os.Getenv("TRIGON_TEST_SEED"), "1"), 10, 64)
 	if err != nil {
@@ -81,11 +84,21 @@ func Run(t *testing.T, seeds int, test func(*Trial)) {
 	}
 }
 
-func (a *tally) report(t *testing.T) {
+func (a *tally) report(t interface{ Error(args ...any) }) {
 	slices.SortStableFunc(a.failures, func(a, b failure) int { return len(a.statement) - len(b.statement) })
-	a.failures = slices.CompactFunc(a.failures, func(a, b failure) bool { return a.statement == b.statement })
-	for _, f := range a.failures[:min(len(a.failures), failuresShown)] {
+	shown := map[string]bool{}
+	var others []uint64
+	for _, f := range a.failures {
+		if len(shown) == failuresShown || shown[f.statement] {
+			others = append(others, f.seed)
+			continue
+		}
+		shown[f.statement] = true
 		t.Error(f.report)
+	}
+	if len(others) > 0 {
+		slices.Sort(others)
+		t.Error(fmt.Sprintf("%d more failures, with TRIGON_TEST_SEED in %v", len(others), slices.Compact(others)))
 	}
 }
 
@@ -213,7 +226,7 @@ func (t *Trial) Check(statement string, got, want []string, ordered bool) bool {
 
 // Fail records that a statement went wrong.
 func (t *Trial) Fail(statement string, err error) {
-	t.tally.failures = append(t.tally.failures, failure{statement, fmt.Sprintf(
+	t.tally.failures = append(t.tally.failures, failure{t.Seed, statement, fmt.Sprintf(
 		"\n-- TRIGON_TEST_SEED=%d, which sets ChunkRows %d and PageSize %d\n%s%s\n%s;\n-- %s", t.Seed, t.options.ChunkRows, t.options.PageSize,
 		strings.Join(t.script, ""), t.settings, statement, strings.ReplaceAll(err.Error(), "\n", "\n-- "))})
 }
