@@ -10,7 +10,7 @@ import (
 )
 
 func creation(name ast.Ident, orReplace, ifNotExists bool) Creation {
-	return Creation{Name: query.Unqualified(name.Name), OrReplace: orReplace, IfNotExists: ifNotExists}
+	return Creation{Name: query.Unqualified(name.Name), At: name.Pos(), OrReplace: orReplace, IfNotExists: ifNotExists}
 }
 
 func (b binder) createTable(s *ast.CreateTable) *CreateTable {

@@ -1,6 +1,7 @@
 package pgq
 
 import (
+	"github.com/trigon/trigon/internal/fault"
 	"github.com/trigon/trigon/pgq/ast"
 	"github.com/trigon/trigon/relational"
 	"github.com/trigon/trigon/vec"
@@ -20,6 +21,7 @@ type Query struct {
 // Creation is what the CREATE statements share. The engine decides what a taken name means.
 type Creation struct {
 	Name                   string
+	At                     fault.Position // of the name
 	OrReplace, IfNotExists bool
 }
 

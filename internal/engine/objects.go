@@ -78,8 +78,8 @@ func (x *execution) create(creation pgq.Creation, kind ast.ObjectKind, store fun
 				}
 			} else if dependent.Kind == storage.KindGraph {
 				if _, already := x.dependencies(dependent, x.snapshot); already == nil {
-					return fault.Constraint.Errorf("cannot replace %s %q, because property graph %q would break: %v; drop that first",
-						noun(kind), creation.Name, dependent.Name, err)
+					return fault.At(creation.At, fault.Constraint.Errorf("cannot replace %s %q, because property graph %q would break: %v; drop that first",
+						noun(kind), creation.Name, dependent.Name, err))
 				}
 			}
 		}
@@ -105,23 +105,44 @@ func (x *execution) drop(s *ast.Drop) error {
 	case holder != s.Kind:
 		return fault.At(s.Name.Pos(), fault.Binding.Errorf("%q is a %s; use DROP %s", name, noun(holder), holder))
 	}
-	// As in DuckDB, a view may outlive what it reads. A graph may not.
-	var dependents []*storage.Definition
-	if s.Kind != ast.GraphObject {
-		dependents = x.snapshot.Dependents(name)
+	writer := x.tx.writer
+	dependents := x.snapshot.Dependents(name)
+	if len(dependents) == 0 {
+		return writer.Drop(storedKinds[s.Kind], name)
 	}
-	for _, dependent := range dependents {
-		if dependent.Kind == storage.KindGraph && !s.Cascade {
-			return fault.At(s.Name.Pos(), fault.Constraint.Errorf(
-				"cannot drop %s %q, because property graph %q needs it; drop that first, or add CASCADE", noun(s.Kind), name, dependent.Name))
+	return writer.Atomically(func() error {
+		if err := writer.Drop(storedKinds[s.Kind], name); err != nil {
+			return err
 		}
-	}
-	for _, dependent := range dependents {
-		if s.Cascade {
-			if err := x.tx.writer.Drop(dependent.Kind, dependent.Name); err != nil {
+		after := writer.Snapshot()
+		defer after.Release()
+		for _, dependent := range dependents {
+			// As in DuckDB, a view may outlive what it reads. A graph may not.
+			if !s.Cascade && dependent.Kind != storage.KindGraph || !x.needs(dependent, s.Kind, name, after) {
+				continue
+			}
+			if !s.Cascade {
+				return fault.At(s.Name.Pos(), fault.Constraint.Errorf(
+					"cannot drop %s %q, because property graph %q needs it; drop that first, or add CASCADE", noun(s.Kind), name, dependent.Name))
+			}
+			if err := writer.Drop(dependent.Kind, dependent.Name); err != nil {
 				return err
 			}
 		}
+		return x.query.Context.Err()
+	})
+}
+
+// needs reports whether d, which reads something of that name, reads the object that after lacks.
+// A graph may share its name with a table or a view, and only binding tells which of them is read.
+func (x *execution) needs(d *storage.Definition, kind ast.ObjectKind, name string, after *storage.Snapshot) bool {
+	if kind != ast.GraphObject && after.Graph(name) == nil {
+		return true
 	}
-	return x.tx.writer.Drop(storedKinds[s.Kind], name)
+	if _, err := x.dependencies(d, after); err == nil {
+		return false
+	}
+	// What was broken before tells nothing. Most definitions read tables, so it is taken to read one.
+	_, already := x.dependencies(d, x.snapshot)
+	return already == nil || kind != ast.GraphObject
 }
