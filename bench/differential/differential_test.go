@@ -2,6 +2,8 @@ package differential
 
 import (
 	"database/sql"
+	"errors"
+	"slices"
 	"testing"
 
 	_ "github.com/duckdb/duckdb-go/v2"
@@ -18,6 +20,10 @@ func TestAnswersAgreeWithDuckDB(test *testing.T) {
 			test.Fatal(err)
 		}
 		defer func() { _ = duck.Close() }()
+		duck.SetMaxOpenConns(1) // settings belong to a connection
+		if _, err := duck.Exec(duckDBSetup); err != nil {
+			test.Fatal(err)
+		}
 		g, setup := New(t.Seed)
 		for _, statement := range setup {
 			if _, err := duck.Exec(statement); err != nil {
@@ -39,7 +45,7 @@ func TestAnswersAgreeWithDuckDB(test *testing.T) {
 			query, ordered := g.Query()
 			// What DuckDB refuses has no answer to compare with.
 			if want, err := answer(duck, query); err == nil {
-				compare(t, query, want, ordered)
+				compare(t, duck, query, want, ordered)
 			}
 		}
 	})
@@ -48,7 +54,7 @@ func TestAnswersAgreeWithDuckDB(test *testing.T) {
 // change reports whether both engines still hold the same rows after a random statement.
 func change(t *trial.Trial, duck *sql.DB, g *Generator) bool {
 	statement, contents := g.Change()
-	if _, err := duck.Exec(statement); err != nil {
+	if _, err := duck.Exec(forDuckDB(statement)); err != nil {
 		return duck.Ping() == nil
 	}
 	want, err := answer(duck, contents)
@@ -59,20 +65,35 @@ func change(t *trial.Trial, duck *sql.DB, g *Generator) bool {
 		t.Fail(statement, err)
 		return false
 	}
-	return compare(t, contents, want, false)
+	return compare(t, duck, contents, want, false)
 }
 
-func compare(t *trial.Trial, query string, want []string, ordered bool) bool {
+func compare(t *trial.Trial, duck *sql.DB, query string, want []string, ordered bool) bool {
 	got, err := t.Query(query)
 	if err != nil {
 		t.Fail(query, err)
 		return false
 	}
+	// DuckDB's optimizer has faults, such as EXISTS over a left join whose condition never holds.
+	if !slices.Equal(slices.Sorted(slices.Values(got)), slices.Sorted(slices.Values(want))) {
+		if plain, err := unoptimizedAnswer(duck, query); err == nil {
+			want = plain
+		}
+	}
 	return t.Check(query, got, want, ordered)
 }
 
+func unoptimizedAnswer(duck *sql.DB, query string) ([]string, error) {
+	if _, err := duck.Exec("PRAGMA disable_optimizer"); err != nil {
+		return nil, err
+	}
+	lines, err := answer(duck, query)
+	_, restored := duck.Exec("PRAGMA enable_optimizer")
+	return lines, errors.Join(err, restored)
+}
+
 func answer(duck *sql.DB, query string) (lines []string, err error) {
-	rows, err := duck.Query(query)
+	rows, err := duck.Query(forDuckDB(query))
 	if err != nil {
 		return nil, err
 	}

@@ -45,7 +45,8 @@ var extremes = forms("least({x}, {x}); greatest({x}, {x}, {x})")
 var scalars = map[kind][]string{
 	'i': forms(`({i} + {i}); ({i} + {i}); ({i} - {i}); ({i}::BIGINT * {i}); ({i} // nullif({i}, 0)); ({i} % nullif({i}, 0)); ({i} % 3); (- {i}); abs({i}); sign({n});
 		({i} & {i}); ({i} | {i}); length({s}); len({l}); strpos({s}, {s}); ascii({s}); {n}::BIGINT; {f}::BIGINT; {b}::INTEGER; TRY_CAST({s} AS INTEGER);
-		year({d}); month({t}); extract(dow FROM {d}); date_part('quarter', {d}); week({d}); hour({t}); dayofyear({t}); ({d} - {d});
+		year({d}); month({t}); extract(dow FROM {d})` + asInteger + `; date_part('quarter', {d})` + asInteger + `;
+		week({d}); hour({t}); dayofyear({t}); ({d} - {d});
 		date_diff('month', {d}, {d}); date_diff('day', {t}, {t}); ({l})[{i}::BIGINT]; list_position({l}, {i}); levenshtein({s}, {s})`),
 	'n': forms(`({n} + {n}); ({n} - {i}::INTEGER); ({n} * {n})::DECIMAL(18,3); ({n} * 2); (- {n}); abs({n}); round({n}, 1); round({n}); floor({n}); ceil({n}); trunc({n});
 		({n} % 2); {i}::DECIMAL(18,1); {n}::DECIMAL(24,4); {n}::DECIMAL(15,1); TRY_CAST({s} AS DECIMAL(4,1))`),
