@@ -24,10 +24,9 @@ type Directory struct {
 	distinct int // or -1 if not counted
 
 	// At most one is set; with none the directory is direct.
-	ranked  *rankedKeys
-	twoPart *twoPartKeys
-	words   *wordTable
-	salted  *saltedTable
+	ranked *rankedKeys
+	words  *wordTable
+	salted *saltedTable
 }
 
 // IsDense reports whether keys within bounds, on so many rows, are worth a DenseDirectory.
@@ -59,7 +58,7 @@ func (d *Directory) Distinct() int {
 
 // Direct reports whether the chain number is a lone integer key less base.
 func (d *Directory) Direct() (base int64, ok bool) {
-	return d.base, d.lone && d.ranked == nil && d.twoPart == nil && d.words == nil
+	return d.base, d.lone && d.ranked == nil && d.words == nil
 }
 
 // String names the directory's form, for profiles.
@@ -68,8 +67,6 @@ func (d *Directory) String() string {
 	switch {
 	case d.salted != nil:
 		return "salted slots"
-	case d.twoPart != nil:
-		form = "ranked two-part"
 	case d.words != nil:
 		form = "hashed"
 	case d.ranked != nil:
@@ -95,8 +92,6 @@ func (d *Directory) Keys(column int, chains []uint32, into *vec.Buffer) {
 		for i, chain := range chains {
 			codes[i] = int64(d.words.slots[chain]>>d.words.shift-1) + d.base
 		}
-	case d.twoPart != nil:
-		d.twoPart.keys(chains, codes)
 	case d.ranked != nil:
 		d.ranked.offsets(chains, codes, d.base)
 	default:
@@ -144,8 +139,6 @@ func (p *Prober) Lookup(keys []*vec.Vector, n int, chains []uint32) {
 	switch codes := p.encodeWords(keys, n); {
 	case d.words != nil:
 		d.words.find(p.kernels, codes, d.base, chains)
-	case d.twoPart != nil:
-		d.twoPart.find(codes, chains)
 	case d.ranked != nil:
 		d.ranked.find(codes, d.base, chains)
 	default:

@@ -58,11 +58,6 @@ var errCrowded = errors.New("hash table is crowded")
 
 func (b *directoryBuilder) build() (*Directory, error) {
 	span, coded := b.chooseCoding()
-	if t := b.twoParts(); t != nil && !worthRanking(span, b.rows) {
-		if built, err := b.buildTwoParts(t); built {
-			return b.d, err
-		}
-	}
 	var err error
 	switch {
 	case coded && b.packsToMakeRoom(span):

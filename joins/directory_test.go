@@ -50,7 +50,7 @@ func TestDirectoryNumbersEachKeyOnce(t *testing.T) {
 		q.Kernels = vec.Kernels(r.IntN(2)) * vec.BestKernels() // a cached directory may meet either
 		t.Run(fmt.Sprint(seed, d), func(t *testing.T) { checkDirectory(t, d.NewProber(q), types, rows, others, chains) })
 	}
-	if len(forms) != 8 {
+	if len(forms) != 7 {
 		t.Errorf("only these forms were tried: %v", forms)
 	}
 }

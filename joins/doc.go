@@ -5,11 +5,10 @@
 // comparison. The rows of a chain lie next to each other, bit-packed. A probe is two steps:
 // lookup turns keys into chain numbers, and expand unrolls them into pairs of rows.
 //
-// The directory takes one of five forms, chosen from the keys that were materialized:
+// The directory takes one of four forms, chosen from the keys that were materialized:
 //
 //	direct   dense integers       the chain is the key less the least key
 //	ranked   a moderate range     [32 presence bits | keys before them] for every 32 values
-//	two-part a prefix and counter the counters ranked, and each key's prefix by its rank
 //	word     fits in 64 bits      the slot is the key; eight slots are compared at once
 //	salted   any other key        [collision bit | 15-bit salt | 48-bit reference to the key]
 //

@@ -5,7 +5,6 @@ import (
 	"sort"
 	"sync/atomic"
 
-	"github.com/trigon/trigon/buffermgr"
 	"github.com/trigon/trigon/internal/pipeline"
 	"github.com/trigon/trigon/vec"
 )
@@ -19,47 +18,35 @@ type rankedKeys struct {
 // rankGroup covers 32 values.
 type rankGroup struct{ present, before uint32 }
 
-// rank returns the number of the value at an offset that g covers, or NoChain.
-func (g rankGroup) rank(offset uint64) uint32 {
-	upTo := g.present << (^offset % 32) // the key's bit is now the top one
-	return (g.before + uint32(bits.OnesCount32(upTo)) - 1) | ^uint32(int32(upTo)>>31)
-}
-
 // worthRanking reports whether a bitmap of the span is no larger than a hash table, or small anyway.
 func worthRanking(span uint64, rows int) bool {
 	return span < min(max(48*uint64(rows), min(1024*uint64(rows), 1<<23), 1<<12), 1<<31)
 }
 
 func (b *directoryBuilder) buildRanked(size uint64) error {
-	d, account := b.d, b.account.Sub("hash table")
-	r, keys, err := b.rank(account, size, d.base, func(_ *pipeline.Worker, codes []int64) []int64 { return codes })
+	account := b.account.Sub("hash table")
+	groups, err := makeZeroed[rankGroup](b.q, account, int((size+31)/32)+1)
 	if err != nil {
 		return err
 	}
-	if d.chains, d.distinct = keys, keys; uint64(keys) == size {
+	d, r := b.d, &rankedKeys{groups}
+	err = b.scan(b.inputs, func(_ *pipeline.Worker, p *Prober, keys []*vec.Vector, chains []uint32) error {
+		r.add(p.encodeWords(keys, len(chains)), d.base, size)
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	for i := range groups {
+		groups[i].before = uint32(d.chains)
+		d.chains += bits.OnesCount32(groups[i].present)
+	}
+	if d.distinct = d.chains; uint64(d.chains) == size {
 		account.Close() // every value is a key, so the directory is direct
 	} else {
 		d.ranked = r
 	}
 	return b.number()
-}
-
-// rank numbers and counts the values that part makes of the inputs' codes, among size values from base on.
-func (b *directoryBuilder) rank(account *buffermgr.Account, size uint64, base int64, part func(*pipeline.Worker, []int64) []int64) (*rankedKeys, int, error) {
-	groups, err := makeZeroed[rankGroup](b.q, account, int((size+31)/32)+1)
-	if err != nil {
-		return nil, 0, err
-	}
-	r, count := &rankedKeys{groups}, 0
-	err = b.scan(b.inputs, func(w *pipeline.Worker, p *Prober, keys []*vec.Vector, chains []uint32) error {
-		r.add(part(w, p.encodeWords(keys, len(chains))), base, size)
-		return nil
-	})
-	for i := range groups {
-		groups[i].before = uint32(count)
-		count += bits.OnesCount32(groups[i].present)
-	}
-	return r, count, err
 }
 
 func (r *rankedKeys) add(codes []int64, base int64, size uint64) {
@@ -90,7 +77,10 @@ func (r *rankedKeys) find(codes []int64, base int64, chains []uint32) {
 	chains = chains[:len(codes)]
 	for i, code := range codes {
 		offset := uint64(code - base)
-		chains[i] = groups[min(offset/32, last)].rank(offset)
+		group := groups[min(offset/32, last)]
+		upTo := group.present << (^offset % 32) // the key's bit is now the top one
+		rank := group.before + uint32(bits.OnesCount32(upTo)) - 1
+		chains[i] = rank | ^uint32(int32(upTo)>>31)
 	}
 }
 

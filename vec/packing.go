@@ -136,13 +136,6 @@ func (p *Packing) Bits() int {
 	return total
 }
 
-// Gap returns the bits, from one up to another, that no value of a field uses and that it is packed without.
-func (p *Packing) Gap(field int) (from, to uint) {
-	g := p.fields[field].gap
-	from = uint(bits.Len64(uint64(g.below)))
-	return from, from + g.width
-}
-
 // Greatest returns a word that no row of one word exceeds.
 func (p *Packing) Greatest() (word uint64) {
 	for i := range p.fields {
