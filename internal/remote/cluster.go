@@ -1,6 +1,7 @@
 package remote
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -64,13 +65,25 @@ func (c *Cluster) Run(ctx context.Context, text string, out Receiver) error {
 	if err != nil {
 		return err
 	}
+	return c.asJob(ctx, func(j *job) error { return j.run(statement, out) })
+}
+
+func (c *Cluster) asJob(ctx context.Context, work func(j *job) error) error {
 	j := &job{Cluster: c, ctx: ctx, found: map[string]*dialect.Table{}}
 	c.elsewhere = j.findTable
 	defer func() { j.forget(j.temporary...) }()
-	if err = j.run(statement, out); err != nil && ctx.Err() != nil {
+	err := work(j)
+	if err != nil && ctx.Err() != nil {
 		return ctx.Err()
 	}
 	return err
+}
+
+func (j *job) bindOnSpark(statement ast.Statement) (pgq.Statement, error) {
+	bound, err := j.bind(j.ctx, statement, pgq.Environment{
+		Functions: tableFunctions(dialect.Spark, j.readFiles), FunctionFor: loaders.FunctionFor, Run: j.collect, Memo: &j.memo,
+	})
+	return bound, cmp.Or(j.lookupErr, err)
 }
 
 func (j *job) run(statement ast.Statement, out Receiver) error {
@@ -92,12 +105,8 @@ func (j *job) run(statement ast.Statement, out Receiver) error {
 		}
 		return err
 	}
-	bound, err := j.bind(j.ctx, statement, pgq.Environment{
-		Functions: tableFunctions(dialect.Spark, j.readFiles), FunctionFor: loaders.FunctionFor, Run: j.collect, Memo: &j.memo,
-	})
-	if j.lookupErr != nil {
-		return j.lookupErr
-	} else if err != nil {
+	bound, err := j.bindOnSpark(statement)
+	if err != nil {
 		return err
 	}
 	switch b := bound.(type) {

@@ -44,6 +44,13 @@ func (s *settings) withEngine(path string, use func(c *console) error) error {
 	if path != "" {
 		return errors.New("a DATABASE cannot be used with --engine, whose tables are the cluster's")
 	}
+	return s.withCluster(func(c *console, cluster *remote.Cluster) error {
+		c.elsewhere = c.onCluster(cluster.Run)
+		return use(c)
+	})
+}
+
+func (s *settings) withCluster(use func(*console, *remote.Cluster) error) error {
 	return s.withConsole("", func(c *console) error {
 		ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 		cluster, err := remote.Connect(ctx, s.cluster, s.factorize())
@@ -51,17 +58,21 @@ func (s *settings) withEngine(path string, use func(c *console) error) error {
 			return err
 		}
 		defer cluster.Close()
-		c.elsewhere = func(ctx context.Context, text string) error {
-			statement, _ := parse.Statement(text) // Run reports an error
-			_, isPlan := statement.(*ast.Explain)
-			out := c.output(isPlan)
-			if err := cluster.Run(ctx, text, out); err != nil {
-				return err
-			}
-			return out.finish()
-		}
-		return use(c)
+		return use(c, cluster)
 	})
+}
+
+// onCluster returns the runner that prints what run gives.
+func (c *console) onCluster(run func(ctx context.Context, text string, out remote.Receiver) error) runner {
+	return func(ctx context.Context, text string) error {
+		statement, _ := parse.Statement(text) // run reports an error
+		_, isPlan := statement.(*ast.Explain)
+		out := c.output(isPlan)
+		if err := run(ctx, text, out); err != nil {
+			return err
+		}
+		return out.finish()
+	}
 }
 
 // objects returns what the dot commands list.
@@ -72,23 +83,6 @@ func (c *console) objects() ([]engine.Object, error) {
 	return c.session.Objects(context.Background())
 }
 
-// orientedTrianglesQuery points each edge at its end of higher degree. No vertex is then left with
-// more than the square root of twice the edges, so lists of neighbours are short enough to intersect.
-const orientedTrianglesQuery = `WITH
-  pairs AS MATERIALIZED (
-    SELECT DISTINCT least(src, dst) AS low, greatest(src, dst) AS high FROM %s),
-  degrees AS MATERIALIZED (
-    SELECT id, count(*) FILTER (WHERE is_edge) AS degree
-    FROM (SELECT low AS id, low < high AS is_edge FROM pairs UNION ALL SELECT high, low < high FROM pairs)
-    GROUP BY id),
-  adjacency AS MATERIALIZED (
-    SELECT if(l.degree <= h.degree, low, high) AS tail, list(if(l.degree <= h.degree, high, low)) AS heads
-    FROM pairs JOIN degrees l ON l.id = low JOIN degrees h ON h.id = high WHERE low < high GROUP BY 1)
-SELECT count(id) AS vertices, coalesce(sum(degree) // 2, 0)::BIGINT AS edges,
-  (SELECT coalesce(sum(len(list_intersect(a.heads, b.heads))), 0)::BIGINT
-   FROM (SELECT heads, unnest(heads) AS head FROM adjacency) a JOIN adjacency b ON b.tail = a.head) AS triangles
-FROM degrees`
-
 func (s *settings) clusterTriangles(source, table string) error {
 	if (source == "") == (table == "") {
 		return errors.New("with --engine, give either a SOURCE that the cluster can read, or --table for a table in its catalog")
@@ -97,5 +91,8 @@ func (s *settings) clusterTriangles(source, table string) error {
 	if table != "" {
 		edges = parse.QuoteName(table)
 	}
-	return s.withEngine("", func(c *console) error { return withoutPlace(c.run(fmt.Sprintf(orientedTrianglesQuery, edges))) })
+	return s.withCluster(func(c *console, cluster *remote.Cluster) error {
+		c.elsewhere = c.onCluster(cluster.Triangles)
+		return withoutPlace(c.run("SELECT least(src, dst) AS low, greatest(src, dst) AS high FROM " + edges))
+	})
 }
