@@ -9,6 +9,7 @@ import (
 
 const (
 	smallestMapped = 4096 // smaller blocks come from the Go heap
+	cacheLine      = 64   // blocks of different workers share none
 	hugePage       = 2 << 20
 	regionSize     = 1 << 30
 )
@@ -17,8 +18,8 @@ var granule = max(smallestMapped, os.Getpagesize())
 
 func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
 
-// footprint returns the memory that a block of size bytes takes.
-func footprint(size int) int {
+// Footprint returns the memory that a block of size bytes takes.
+func Footprint(size int) int {
 	if size < smallestMapped {
 		return roundUp(size, 8)
 	}
@@ -37,7 +38,7 @@ type allocator struct {
 // take returns size bytes, of which only the first dirty may not be zero.
 func (a *allocator) take(size int) (data []byte, dirty int, err error) {
 	if size < smallestMapped || !canMap {
-		return Bytes(make([]uint64, size/8+1))[:size], 0, nil
+		return Bytes(make([]uint64, roundUp(size+1, cacheLine)/8))[:size], 0, nil
 	}
 	i, dirty := a.kept.BestFit(size), size
 	if i < 0 {

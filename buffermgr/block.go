@@ -137,7 +137,7 @@ func (b *Block) settle() {
 	}
 }
 
-func (b *Block) footprint() int64 { return int64(footprint(b.size)) }
+func (b *Block) footprint() int64 { return int64(Footprint(b.size)) }
 
 // acquire gives the block pinned memory, of which the first dirty bytes may not be zero.
 func (b *Block) acquire() (dirty int, err error) {
@@ -148,7 +148,7 @@ func (b *Block) acquire() (dirty int, err error) {
 	if err := p.makeRoom(b.account, b.footprint()); err != nil {
 		return 0, err
 	}
-	if b.data, dirty, err = p.memory.take(footprint(b.size)); err != nil {
+	if b.data, dirty, err = p.memory.take(Footprint(b.size)); err != nil {
 		return 0, fault.Resource.Errorf("%w: %s needs %s, which the system refuses although the memory limit is %s: %w",
 			ErrOutOfMemory, b.account.name, FormatBytes(b.footprint()), FormatBytes(p.limit), err)
 	}

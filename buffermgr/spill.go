@@ -83,7 +83,7 @@ func (s *spillSpace) failure(kind fault.Kind, action string, err error) error {
 func checksum(data []byte) uint32 { return crc32.Checksum(data, crc32.MakeTable(crc32.Castagnoli)) }
 
 func (s *spillSpace) write(data []byte) (*spilledCopy, error) {
-	c, err := s.place(max(8, footprint(len(data))))
+	c, err := s.place(max(8, Footprint(len(data))))
 	if err != nil {
 		return nil, s.failure(fault.Resource, "spill to", err)
 	}

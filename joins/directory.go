@@ -125,7 +125,7 @@ type Prober struct {
 
 // NewProber returns a prober for one worker.
 func (d *Directory) NewProber(q *pipeline.Query) *Prober {
-	return &Prober{directory: d, kernels: q.Kernels, packer: packer{layout: d.layout}}
+	return &Prober{directory: d, kernels: q.Kernels, packer: packer{layout: d.layout, kernels: q.Kernels}}
 }
 
 // Lookup writes a chain number or NoChain for each of the first n rows of keys.
@@ -179,7 +179,7 @@ func (p *Prober) encodeWords(keys []*vec.Vector, n int) []int64 {
 		return codes
 	}
 	if len(keys) == 1 && keys[0].Nulls == nil && !d.layout.nullable {
-		d.layout.Codes(keys[0], codes)
+		d.layout.Codes(p.kernels, keys[0], codes)
 		return codes
 	}
 	p.packer.pack(keys, n)

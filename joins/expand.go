@@ -29,7 +29,7 @@ type expand struct {
 func newExpand(w *pipeline.Worker, p *plan, t *table, out *assembler, next pipeline.Consumer) *expand {
 	e := &expand{plan: p, worker: w, table: t, next: next, out: out}
 	if p.checksPairs() {
-		e.checked = newAssembler(p, t, p.checked)
+		e.checked = newAssembler(w.Query.Kernels, p, t, p.checked)
 	}
 	if len(p.residual) > 0 {
 		e.residual = expr.NewFilter(w.Query, p.checkedColumns, p.residual...)

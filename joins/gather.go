@@ -15,8 +15,8 @@ type gatherer struct {
 	unpacks bool // some wanted column is not decoded
 }
 
-func newGatherer(t *table, wanted []bool) *gatherer {
-	g := &gatherer{table: t, wanted: wanted, packer: packer{layout: t.layout}}
+func newGatherer(k vec.Kernels, t *table, wanted []bool) *gatherer {
+	g := &gatherer{table: t, wanted: wanted, packer: packer{layout: t.layout, kernels: k}}
 	g.columns, g.buffers = make([]vec.Vector, len(wanted)), make([]vec.Buffer, len(wanted))
 	for i := range wanted {
 		g.unpacks = g.unpacks || wanted[i] && g.decoded(i) == nil
@@ -41,7 +41,7 @@ func (g *gatherer) gather(rows []uint32) {
 	}
 	if g.strings > 0 {
 		g.addresses = vec.Resize(g.addresses, len(rows))
-		t.layout.Unpack(t.layout.fields[len(g.wanted)], t.words, rows, g.addresses)
+		t.layout.Unpack(g.packer.kernels, t.layout.fields[len(g.wanted)], t.words, rows, g.addresses)
 	}
 	for i, wanted := range g.wanted {
 		// A row's strings lie one after another, so each is found by passing those before it.
@@ -78,14 +78,14 @@ type assembler struct {
 	out      vec.Chunk
 }
 
-func newAssembler(p *plan, t *table, origins []origin) *assembler {
+func newAssembler(k vec.Kernels, p *plan, t *table, origins []origin) *assembler {
 	wanted := make([]bool, p.payload)
 	for _, o := range origins {
 		if o.from == fromBuild {
 			wanted[o.index] = true
 		}
 	}
-	return &assembler{origins: origins, gatherer: newGatherer(t, wanted), out: vec.Chunk{Cols: make([]vec.Vector, len(origins))}}
+	return &assembler{origins: origins, gatherer: newGatherer(k, t, wanted), out: vec.Chunk{Cols: make([]vec.Vector, len(origins))}}
 }
 
 // assemble returns the pairs of the probe chunk's left rows and the table's right rows.

@@ -51,6 +51,7 @@ func newLayout(types []vec.Type, domains []vec.Domain, tight bool) *layout {
 // packer is one worker's scratch space for a layout.
 type packer struct {
 	*layout
+	kernels vec.Kernels
 	words   []uint64
 	outside []bool // rows with a value that the layout cannot hold
 	ints    []int64
@@ -65,7 +66,7 @@ func (p *packer) pack(columns []*vec.Vector, n int) {
 	for i, v := range columns {
 		field := p.fields[i]
 		if p.types[i].Layout() == vec.LayoutInt64 {
-			p.Pack(field, v, n, p.words, p.outside)
+			p.Pack(p.kernels, field, v, n, p.words, p.outside)
 			continue
 		}
 		v = p.flat.Flat(v, n)
@@ -81,12 +82,12 @@ func (p *packer) pack(columns []*vec.Vector, n int) {
 			for row, value := range v.I128[:n] {
 				p.ints[row] = value.Hi
 			}
-			p.Pack(field+1, &ints, n, p.words, p.outside)
+			p.Pack(p.kernels, field+1, &ints, n, p.words, p.outside)
 			for row, value := range v.I128[:n] {
 				p.ints[row] = int64(value.Lo)
 			}
 		}
-		p.Pack(field, &ints, n, p.words, p.outside)
+		p.Pack(p.kernels, field, &ints, n, p.words, p.outside)
 	}
 }
 
@@ -106,10 +107,10 @@ func (p *packer) unpack(column int, words []uint64, rows []uint32, into *vec.Buf
 	t, field := p.types[column], p.fields[column]
 	into.Reset(t, len(rows))
 	if t.Layout() == vec.LayoutInt64 {
-		p.Unpack(field, words, rows, into.I64)
+		p.Unpack(p.kernels, field, words, rows, into.I64)
 	} else {
 		p.ints = vec.Resize(p.ints, len(rows))
-		p.Unpack(field, words, rows, p.ints)
+		p.Unpack(p.kernels, field, words, rows, p.ints)
 	}
 	for i := range into.F64 {
 		into.F64[i] = math.Float64frombits(uint64(p.ints[i]))
@@ -118,7 +119,7 @@ func (p *packer) unpack(column int, words []uint64, rows []uint32, into *vec.Buf
 		for i, low := range p.ints {
 			into.I128[i].Lo = uint64(low)
 		}
-		p.Unpack(field+1, words, rows, p.ints)
+		p.Unpack(p.kernels, field+1, words, rows, p.ints)
 		for i, high := range p.ints {
 			into.I128[i].Hi = high
 		}

@@ -73,7 +73,7 @@ type probe struct {
 }
 
 func (r *run) newProbe(w *pipeline.Worker, t *table, next pipeline.Consumer) *probe {
-	p := &probe{run: r, table: t, next: next, lookup: lookup{side: &r.probe, table: t}, out: newAssembler(r.plan, t, r.output)}
+	p := &probe{run: r, table: t, next: next, lookup: lookup{side: &r.probe, table: t}, out: newAssembler(r.q.Kernels, r.plan, t, r.output)}
 	if t.directory != nil {
 		p.lookup.prober = t.directory.NewProber(r.q)
 	}
@@ -182,7 +182,7 @@ func (r *run) finishRight(t *table) error {
 	const morselRows = 32 << 10
 	wanted := r.Kind == RightSemi
 	return r.q.Scan(r.sink, (t.rows+morselRows-1)/morselRows, func(_ *pipeline.Worker, next pipeline.Consumer) (pipeline.Reader, error) {
-		out, rows := newAssembler(r.plan, t, r.output), make([]uint32, min(r.q.ChunkRows, t.rows))
+		out, rows := newAssembler(r.q.Kernels, r.plan, t, r.output), make([]uint32, min(r.q.ChunkRows, t.rows))
 		return func(morsel int) error {
 			for row, end := uint32(morsel*morselRows), uint32(min(t.rows, (morsel+1)*morselRows)); row < end; {
 				n := 0

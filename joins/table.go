@@ -55,28 +55,32 @@ func isString(t vec.Type) bool { return t.Layout() == vec.LayoutString }
 // tableBytes bounds the memory that building a table of rows takes, were all their keys distinct.
 func (p *plan) tableBytes(q *pipeline.Query, rows *spool.Spool) int64 {
 	const slotBytes, chainBytes, startBytes = 14, 8, 8 // the slot and start with their share of empty ones
-	var perRow, pages int64
+	var directory, chains, payload int // bytes for each row
+	var pages int64
 	if len(p.build.keys) > 0 {
-		perRow = slotBytes
+		directory = slotBytes
 		b := directoryBuilder{q: q, inputs: []KeyInput{{Rows: rows, Columns: p.build.keys}}, nullSafe: p.nullSafe}
 		if _, coded := b.chooseCoding(); !coded {
-			perRow = int64(16 + lengthBytes + 8*b.d.layout.Words())
+			directory = 16 + lengthBytes + 8*b.d.layout.Words()
 			if slices.ContainsFunc(b.d.layout.types, isString) {
 				pages = rows.Bytes()
 			}
 		}
 	}
 	if p.needsRows() {
-		perRow += chainBytes + startBytes
+		chains = chainBytes + startBytes
 	}
 	if p.payload > 0 {
 		l, columns := p.payloadLayout(q, rows)
-		perRow += 8*int64(l.Words()) - chainBytes/2 // the ranks are freed first
+		chains, payload = chains-chainBytes/2, 8*l.Words() // the ranks are freed first
 		if len(columns) > p.payload {
 			pages += rows.PinnedBytes()
 		}
 	}
-	return perRow*int64(rows.Rows()) + pages
+	for _, perRow := range []int{directory, chains, payload} {
+		pages += int64(buffermgr.Footprint(perRow * rows.Rows()))
+	}
+	return pages
 }
 
 // buildTable fills a table in parallel, and makes its directory unless that is known.
@@ -229,7 +233,7 @@ func (t *table) scatter(q *pipeline.Query, rows *spool.Spool, columns []int, pla
 	packers, vectors := make([]*packer, q.Threads), make([][]*vec.Vector, q.Threads)
 	return rows.Each(q, columns, func(w *pipeline.Worker, first int, chunk *vec.Chunk) error {
 		if packers[w.ID] == nil {
-			packers[w.ID] = &packer{layout: t.layout}
+			packers[w.ID] = &packer{layout: t.layout, kernels: q.Kernels}
 		}
 		p, words := packers[w.ID], t.words
 		vectors[w.ID] = pointers(chunk.Cols, vectors[w.ID])
@@ -256,7 +260,7 @@ func (t *table) scatter(q *pipeline.Query, rows *spool.Spool, columns []int, pla
 func (t *table) decodeSmall(payload int) {
 	decoded := make([]*vec.Vector, payload)
 	if t.rows > 0 && t.rows <= vec.ChunkCapacity {
-		g := newGatherer(t, slices.Repeat([]bool{true}, payload))
+		g := newGatherer(vec.Portable, t, slices.Repeat([]bool{true}, payload))
 		g.gather(vec.Identity(t.rows))
 		for i := range decoded {
 			if v := g.columns[i]; t.rows == 1 {

@@ -147,12 +147,16 @@ func (p *Packing) Greatest() (word uint64) {
 
 // Pack adds the first n rows of v, which has the Int64 layout, as a field of consecutive rows
 // of words, which start out zero. A value outside the field's domain sets its row of outside
-// and leaves the row's words meaningless; outside may be nil when there can be none.
-func (p *Packing) Pack(field int, v *Vector, n int, words []uint64, outside []bool) {
-	f, stride, values := &p.fields[field], len(p.used), v.I64
+// and leaves the row's words meaningless.
+func (p *Packing) Pack(k Kernels, field int, v *Vector, n int, words []uint64, outside []bool) {
+	f, stride, values, positions := &p.fields[field], len(p.used), v.I64, v.Positions(n)
+	if stride == 1 && v.Nulls == nil {
+		done := f.packVectors(k, v, words[:n], outside)
+		positions, words, outside = positions[done:], words[done:], outside[done:]
+	}
 	base, span, shift, at := f.Min, f.Span(), f.value.shift&63, f.value.word
 	if v.Nulls == nil && f.gap.width == 0 {
-		for i, position := range v.Positions(n) {
+		for i, position := range positions {
 			offset := uint64(values[position] - base)
 			if offset > span {
 				outside[i] = true
@@ -163,7 +167,7 @@ func (p *Packing) Pack(field int, v *Vector, n int, words []uint64, outside []bo
 		return
 	}
 	g, nulls := f.gap, v.Nulls
-	for i, position := range v.Positions(n) {
+	for i, position := range positions {
 		value, null := values[position], nulls != nil && nulls[position]
 		switch offset := uint64(g.close(value) - base); {
 		case !null && offset <= span && value&g.inside == 0:
@@ -178,10 +182,12 @@ func (p *Packing) Pack(field int, v *Vector, n int, words []uint64, outside []bo
 
 // Codes is Pack for a packing of one field that is never NULL and has under 64 bits.
 // It writes each row's word to codes, or -1 for a value outside the domain. v has no NULLs.
-func (p *Packing) Codes(v *Vector, codes []int64) {
+func (p *Packing) Codes(k Kernels, v *Vector, codes []int64) {
 	f, values := &p.fields[0], v.I64
 	g, base, span := f.gap, f.Min, f.Span()
-	for i, position := range v.Positions(len(codes)) {
+	done := f.codeVectors(k, v, codes)
+	positions, codes := v.Positions(len(codes))[done:], codes[done:]
+	for i, position := range positions {
 		value := values[position]
 		code := g.close(value) - base
 		if uint64(code) > span || value&g.inside != 0 {
@@ -192,7 +198,7 @@ func (p *Packing) Codes(v *Vector, codes []int64) {
 }
 
 // Unpack writes a field of the given rows of words to values. A NULL gives the domain's minimum.
-func (p *Packing) Unpack(field int, words []uint64, rows []uint32, values []int64) {
+func (p *Packing) Unpack(k Kernels, field int, words []uint64, rows []uint32, values []int64) {
 	f, stride := &p.fields[field], len(p.used)
 	base, shift, mask, word := f.Min, f.value.shift&63, f.value.mask, f.value.word
 	values = values[:len(rows)]
@@ -200,6 +206,8 @@ func (p *Packing) Unpack(field int, words []uint64, rows []uint32, values []int6
 		fill(values, base)
 		return
 	}
+	done := f.unpackVectors(k, words, stride, rows, values)
+	rows, values = rows[done:], values[done:]
 	for i, row := range rows {
 		values[i] = base + int64(words[int(row)*stride+word]>>shift&mask)
 	}

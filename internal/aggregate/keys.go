@@ -56,6 +56,7 @@ type keyLayout struct {
 	packing *vec.Packing
 	width   int // words
 	region  *vec.Region
+	kernels vec.Kernels
 
 	codes   vec.Buffer // a column as integers
 	outside []bool
@@ -89,7 +90,7 @@ func (l *keyLayout) pack(words, hashes []uint64, keys []vec.Vector) (cold bool, 
 	for i := range l.columns {
 		c, v := &l.columns[i], &keys[i]
 		if c.typ.Layout() == vec.LayoutInt64 {
-			l.packing.Pack(c.field, v, n, words, l.outside)
+			l.packing.Pack(l.kernels, c.field, v, n, words, l.outside)
 			continue
 		}
 		l.codes.Reset(vec.BigInt, n)
@@ -114,12 +115,12 @@ func (l *keyLayout) pack(words, hashes []uint64, keys []vec.Vector) (cold bool, 
 			for row, at := range positions {
 				codes[row] = v.I128[at].Hi
 			}
-			l.packing.Pack(c.field+1, &l.codes.Vector, n, words, l.outside)
+			l.packing.Pack(l.kernels, c.field+1, &l.codes.Vector, n, words, l.outside)
 			for row, at := range positions {
 				codes[row] = int64(v.I128[at].Lo)
 			}
 		}
-		l.packing.Pack(c.field, &l.codes.Vector, n, words, l.outside)
+		l.packing.Pack(l.kernels, c.field, &l.codes.Vector, n, words, l.outside)
 	}
 	if anySet(l.outside[:n]) {
 		return false, errOutsideDomain
@@ -188,15 +189,15 @@ func (l *keyLayout) unpack(column int, words []uint64, into *vec.Buffer) {
 	codes := space[:len(rows)]
 	switch c.typ.Layout() {
 	case vec.LayoutInt64:
-		l.packing.Unpack(c.field, words, rows, into.I64)
+		l.packing.Unpack(l.kernels, c.field, words, rows, into.I64)
 	case vec.LayoutFloat64:
-		l.packing.Unpack(c.field, words, rows, buffermgr.View[int64](buffermgr.Bytes(into.F64)))
+		l.packing.Unpack(l.kernels, c.field, words, rows, buffermgr.View[int64](buffermgr.Bytes(into.F64)))
 	case vec.LayoutInt128:
-		l.packing.Unpack(c.field, words, rows, codes)
+		l.packing.Unpack(l.kernels, c.field, words, rows, codes)
 		for i, code := range codes {
 			into.I128[i].Lo = uint64(code)
 		}
-		l.packing.Unpack(c.field+1, words, rows, codes)
+		l.packing.Unpack(l.kernels, c.field+1, words, rows, codes)
 		for i, code := range codes {
 			into.I128[i].Hi = code
 		}
@@ -204,7 +205,7 @@ func (l *keyLayout) unpack(column int, words []uint64, into *vec.Buffer) {
 		if clear(into.Str); !c.slotted {
 			break
 		}
-		l.packing.Unpack(c.field, words, rows, codes)
+		l.packing.Unpack(l.kernels, c.field, words, rows, codes)
 		for i, slot := range codes {
 			if uint16(slot) != vec.NoSlot {
 				into.Str[i] = l.region.String(uint16(slot))

@@ -38,7 +38,7 @@ const (
 
 func newTable(q *pipeline.Query, account *buffermgr.Account, domains []domain) *table {
 	t := &table{query: q, memory: memory{account: account}}
-	t.layout.columns = make([]keyColumn, len(domains))
+	t.layout.columns, t.layout.kernels = make([]keyColumn, len(domains)), q.Kernels
 	for i, d := range domains {
 		if t.layout.columns[i].domain = d; d.typ.Layout() == vec.LayoutString {
 			t.cold = append(t.cold, coldColumn{column: &t.layout.columns[i]})
