@@ -15,17 +15,20 @@ type filler struct {
 	*chains
 	query   *pipeline.Query
 	scratch *buffermgr.Account
-	shift   uint            // a key's part is its bits above this
-	next    []atomic.Uint32 // by part: where its next batch goes
-	lows    []uint16        // beside targets: the rest of each row's key
-	stages  []*stage        // by worker
+	shift   uint     // a key's part is its bits above this
+	lows    []uint16 // beside targets: the rest of each row's key
+	stages  []*stage // by worker
+	// By part: the ends of the room that is left. Half of the workers fill from each, and so do not
+	// take the cache lines of cursors and rows from the other half.
+	front, back []atomic.Uint32
 }
 
 // stage is a worker's batch for each part.
 type stage struct {
-	sizes   []uint8
-	rows    []uint64 // key and target
-	weights []int64
+	fromBack bool
+	sizes    []uint8
+	rows     []uint64 // key and target
+	weights  []int64
 }
 
 const (
@@ -40,16 +43,17 @@ func (t *chains) fill(q *pipeline.Query, account *buffermgr.Account, rows codedR
 	parts := min(max(len(t.targets)/rowsPerPart, min(4*q.Threads, len(t.targets)/q.ChunkRows), 1), maxParts)
 	f := &filler{chains: t, query: q, scratch: account.Sub("chain partitions"), shift: uint(min(16, bits.Len(uint(keys/parts)))), stages: make([]*stage, q.Threads)}
 	defer f.scratch.Close()
-	f.next = make([]atomic.Uint32, keys>>f.shift+1)
-	for part := range f.next {
-		f.next[part].Store(t.starts[part<<f.shift])
+	f.front, f.back = unshared[atomic.Uint32](keys>>f.shift+1), unshared[atomic.Uint32](keys>>f.shift+1)
+	for part := range f.front {
+		f.front[part].Store(t.starts[part<<f.shift])
+		f.back[part].Store(t.starts[min((part+1)<<f.shift, keys)])
 	}
 	if f.lows, _, err = buffermgr.MakeDirty[uint16](f.scratch, len(t.targets)); err != nil {
 		return false, err
 	}
 	err = rows(func(w *pipeline.Worker, codes [2][]uint32, weights []int64) (err error) {
 		if f.stages[w.ID] == nil {
-			if f.stages[w.ID], err = f.newStage(); err != nil {
+			if f.stages[w.ID], err = f.newStage(w.ID%2 == 1); err != nil {
 				return err
 			}
 		}
@@ -62,9 +66,9 @@ func (t *chains) fill(q *pipeline.Query, account *buffermgr.Account, rows codedR
 	return f.sortParts(look)
 }
 
-func (f *filler) newStage() (s *stage, err error) {
-	s = &stage{sizes: make([]uint8, len(f.next))}
-	if s.rows, _, err = buffermgr.MakeDirty[uint64](f.scratch, stagedRows*len(f.next)); err == nil && f.weights != nil {
+func (f *filler) newStage(fromBack bool) (s *stage, err error) {
+	s = &stage{fromBack: fromBack, sizes: make([]uint8, len(f.front))}
+	if s.rows, _, err = buffermgr.MakeDirty[uint64](f.scratch, stagedRows*len(f.front)); err == nil && f.weights != nil {
 		s.weights, _, err = buffermgr.MakeDirty[int64](f.scratch, len(s.rows))
 	}
 	return s, err
@@ -99,7 +103,13 @@ func (s *stage) add(keys, targets []uint32, weights []int64, first int, shift ui
 
 func (f *filler) flush(s *stage, part int) {
 	n := uint32(s.sizes[part])
-	at, rows := f.next[part].Add(n)-n, s.rows[part*stagedRows:][:n]
+	var at uint32
+	if s.fromBack {
+		at = f.back[part].Add(-n)
+	} else {
+		at = f.front[part].Add(n) - n
+	}
+	rows := s.rows[part*stagedRows:][:n]
 	targets, lows := f.targets[at:][:n], f.lows[at:][:n]
 	for i, row := range rows {
 		targets[i], lows[i] = uint32(row), uint16(row>>32)
@@ -120,7 +130,7 @@ type sorter struct {
 func (f *filler) sortParts(look bool) (bool, error) {
 	var repeats atomic.Bool
 	sorters := make([]sorter, f.query.Threads)
-	err := f.query.Each(len(f.next), func(w *pipeline.Worker, part int) (err error) {
+	err := f.query.Each(len(f.front), func(w *pipeline.Worker, part int) (err error) {
 		for _, s := range f.stages {
 			if s != nil {
 				f.flush(s, part)

@@ -24,7 +24,8 @@ type output struct {
 }
 
 func newOutput(r *run) *output {
-	o := &output{run: r, weights: make([]int64, 0, r.query.ChunkRows)}
+	o := &unshared[output](1)[0]
+	o.run, o.weights = r, make([]int64, 0, r.query.ChunkRows)
 	for _, v := range r.Outputs {
 		o.codes, o.columns = append(o.codes, make([]uint32, r.query.ChunkRows)), append(o.columns, make([]vec.Buffer, len(r.Variables[v]))...)
 	}

@@ -16,7 +16,7 @@ func (s *searcher) morsel(from, to int) error {
 		if unary := s.unary[root.variable]; unary != nil {
 			weight = unary.weight(p.key)
 		}
-		if weight == 0 || s.err != nil || !s.bindRoot(p.key, rows.slice(p.from, p.to)) {
+		if weight == 0 || s.err != nil || !s.bindRoot(p, &rows) {
 			continue
 		}
 		if weight = s.beneath(root, weight, 1); root.emits && weight != 0 {
@@ -80,7 +80,8 @@ func keepBelow[T any](kept []T, n int, values []T, lengths []uint32, limit uint3
 }
 
 // bindRoot keeps the other sets of a hub, and their marks, from one morsel to the next.
-func (s *searcher) bindRoot(key uint32, rows list) bool {
+func (s *searcher) bindRoot(p piece, rows *list) bool {
+	key := p.key
 	if s.bound[s.root.variable] != key {
 		s.bound[s.root.variable], s.rootSteps = key, 0
 	}
@@ -88,7 +89,7 @@ func (s *searcher) bindRoot(key uint32, rows list) bool {
 		switch set := &s.sets[i]; {
 		case i == s.divided:
 			set.unmark()
-			set.list = rows
+			set.codes, set.weights = rows.between(p.from, p.to)
 		case n >= s.rootSteps || s.plan.sets[i].divided:
 			s.compute(i, key)
 		}

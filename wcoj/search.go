@@ -1,6 +1,8 @@
 package wcoj
 
 import (
+	"reflect"
+
 	"github.com/trigon/trigon/buffermgr"
 	"github.com/trigon/trigon/internal/pipeline"
 	"github.com/trigon/trigon/vec"
@@ -45,9 +47,17 @@ type frame struct {
 	tallies          []*chains
 }
 
+// unshared returns n values that share no cache line with another allocation. The workers' states are
+// allocated one after another, and a line that two cores write for every vertex would move between them.
+func unshared[T any](n int) []T {
+	const lineBytes = 128 // processors fetch lines in pairs
+	margin := lineBytes/int(reflect.TypeFor[T]().Size()) + 1
+	return make([]T, n+2*margin)[margin:][:n:n]
+}
+
 func newSearcher(account *buffermgr.Account, p *program, out *output) (*searcher, error) {
 	n := len(p.domains)
-	s := &searcher{program: p, out: out, sets: make([]set, len(p.sets)), bound: make([]uint32, n), frames: make([]frame, n)}
+	s := &searcher{program: p, out: out, sets: unshared[set](len(p.sets)), bound: unshared[uint32](n), frames: make([]frame, n)}
 	type extent struct {
 		capacity, domain int
 		weighted         bool
@@ -108,29 +118,29 @@ func (s *searcher) findTallies(l *level) {
 
 // visit binds l's variable to each candidate and returns the number of matches beneath.
 // Where there are outputs at or beneath l, it emits them instead, weighing prefix times as much.
-func (s *searcher) visit(l *level, candidates list, prefix int64) (total int64) {
+func (s *searcher) visit(l *level, candidates *list, prefix int64) (total int64) {
 	if l.isLeaf() && !l.emits {
 		total, s.check = s.check.sum(candidates.weights, len(candidates.codes))
 		return total
 	}
 	f := &s.frames[l.variable]
 	for at := 0; at < len(candidates.codes) && s.err == nil; at += batchSize {
-		batch := candidates.slice(at, min(at+batchSize, len(candidates.codes)))
-		products := s.weigh(l, f, batch)
+		codes, weights := candidates.between(at, min(at+batchSize, len(candidates.codes)))
+		products := s.weigh(l, f, codes, weights)
 		if len(l.steps)+len(l.children) > 0 || l.spine != nil {
-			s.descend(l, batch.codes, products, prefix)
+			s.descend(l, codes, products, prefix)
 		}
 		if l.emits {
 			for i := range products {
 				products[i] = s.check.times(products[i], prefix)
 			}
-			s.emit(l.variable, batch.codes, products)
+			s.emit(l.variable, codes, products)
 		} else if l.spine == nil {
 			var sum int64
 			sum, s.check = s.check.sum(products, 0)
 			total = s.check.plus(total, sum)
 		}
-		if s.work += len(batch.codes); s.work > 1<<14 && s.err == nil {
+		if s.work += len(codes); s.work > 1<<14 && s.err == nil {
 			s.work, s.err = 0, s.worker.Interrupted()
 		}
 	}
@@ -138,13 +148,13 @@ func (s *searcher) visit(l *level, candidates list, prefix int64) (total int64) 
 }
 
 // weigh returns each candidate's weight times its tallies.
-func (s *searcher) weigh(l *level, f *frame, batch list) []int64 {
-	products, tallied := f.products[:len(batch.codes)], 0
+func (s *searcher) weigh(l *level, f *frame, codes []uint32, weights []int64) []int64 {
+	products, tallied := f.products[:len(codes)], 0
 	switch {
-	case batch.weights != nil:
-		copy(products, batch.weights)
+	case weights != nil:
+		copy(products, weights)
 	case len(l.tallies) > 0:
-		s.tally(l.tallies[0].from, f.tallies[0], batch.codes, products)
+		s.tally(l.tallies[0].from, f.tallies[0], codes, products)
 		tallied = 1
 	default:
 		for i := range products {
@@ -153,7 +163,7 @@ func (s *searcher) weigh(l *level, f *frame, batch list) []int64 {
 	}
 	for ; tallied < len(l.tallies); tallied++ {
 		counts := f.counts[:len(products)]
-		s.tally(l.tallies[tallied].from, f.tallies[tallied], batch.codes, counts)
+		s.tally(l.tallies[tallied].from, f.tallies[tallied], codes, counts)
 		for i, count := range counts {
 			products[i] = s.check.times(products[i], count)
 		}
@@ -175,12 +185,12 @@ func (s *searcher) descend(l *level, codes []uint32, products []int64, prefix in
 // beneath returns a binding's weight times the counts of l's children, and lists its spine.
 func (s *searcher) beneath(l *level, weight, prefix int64) int64 {
 	for _, child := range l.children {
-		if weight = s.check.times(weight, s.visit(child, s.sets[child.candidates].list, 1)); weight == 0 {
+		if weight = s.check.times(weight, s.visit(child, &s.sets[child.candidates].list, 1)); weight == 0 {
 			return 0
 		}
 	}
 	if l.spine != nil {
-		s.visit(l.spine, s.sets[l.spine.candidates].list, s.check.times(prefix, weight))
+		s.visit(l.spine, &s.sets[l.spine.candidates].list, s.check.times(prefix, weight))
 	}
 	return weight
 }

@@ -30,11 +30,17 @@ func (l *list) add(code uint32, weight int64) {
 	}
 }
 
-func (l *list) slice(from, to int) list {
+// between returns a part of the list as two slices, which the compiler keeps in registers as it would not a list.
+func (l *list) between(from, to int) ([]uint32, []int64) {
 	if l.weights == nil {
-		return list{codes: l.codes[from:to]}
+		return l.codes[from:to], nil
 	}
-	return list{l.codes[from:to], l.weights[from:to]}
+	return l.codes[from:to], l.weights[from:to]
+}
+
+func (l *list) slice(from, to int) list {
+	codes, weights := l.between(from, to)
+	return list{codes, weights}
 }
 
 // marks is a set as arrays over its domain. Where there are bits they say which codes are

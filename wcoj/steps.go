@@ -30,7 +30,7 @@ func (s *searcher) compute(i int, code uint32) bool {
 	case stepSpread:
 		s.spread(out, &s.sets[step.from].list, s.tables[i])
 	case stepRestrict:
-		s.filter(&out.list, s.sets[step.from].list, s.unary[step.variable])
+		s.filter(&out.list, s.sets[step.from].codes, s.sets[step.from].weights, s.unary[step.variable])
 	case stepCompare:
 		s.compare(&out.list, &s.sets[step.from].list, step)
 	}
@@ -67,23 +67,23 @@ func (s *searcher) meet(out *list, from int, table *chains, key uint32) {
 		}
 	}
 	set.mark()
-	s.filter(out, list{codes, weights}, &set.marks)
+	s.filter(out, codes, weights, &set.marks)
 }
 
-// filter keeps the marked codes of in.
-func (s *searcher) filter(out *list, in list, m *marks) {
+// filter keeps the marked ones of codes.
+func (s *searcher) filter(out *list, codes []uint32, weights []int64, m *marks) {
 	if out.weights == nil {
-		out.codes = selectMarked(s.kernels, out.codes, in.codes, m.bits)
+		out.codes = selectMarked(s.kernels, out.codes, codes, m.bits)
 		return
 	}
-	codes, weights, n, check := out.codes[:cap(out.codes)], out.weights[:cap(out.weights)], 0, s.check
-	for i, code := range in.codes {
-		weight := check.times(m.weight(code), weightAt(in.weights, i))
-		if codes[n], weights[n] = code, weight; weight != 0 {
+	kept, products, n, check := out.codes[:cap(out.codes)], out.weights[:cap(out.weights)], 0, s.check
+	for i, code := range codes {
+		weight := check.times(m.weight(code), weightAt(weights, i))
+		if kept[n], products[n] = code, weight; weight != 0 {
 			n++
 		}
 	}
-	out.codes, out.weights, s.check = codes[:n], weights[:n], check
+	out.codes, out.weights, s.check = kept[:n], products[:n], check
 }
 
 // tally writes the weight of a set's intersection with the chain of each key.
