@@ -104,7 +104,11 @@ func ParseInt(text string) (int64, bool) {
 func ParseDouble(text string) (float64, bool) { return parseFloat(text, 64) }
 
 func parseFloat(text string, size int) (float64, bool) {
-	v, err := strconv.ParseFloat(trimSpace(text), size)
+	text = trimSpace(text)
+	v, err := strconv.ParseFloat(text, size)
+	if err != nil && (strings.EqualFold(text, "-nan") || strings.EqualFold(text, "+nan")) { // as C prints some
+		return math.NaN(), true
+	}
 	return v, err == nil && strings.IndexByte(text, 'x') < 0 && strings.IndexByte(text, 'X') < 0
 }
 
