@@ -76,7 +76,7 @@ func (f *filler) newStage(fromBack bool) (s *stage, err error) {
 
 func (f *filler) add(s *stage, keys, targets []uint32, weights []int64) {
 	for done := 0; done < len(keys); {
-		done += s.add(keys, targets, weights, done, f.shift&31)
+		done += s.add(keys, targets, weights, done, f.shift)
 		if part := int(keys[done-1] >> f.shift); s.sizes[part] == stagedRows {
 			f.flush(s, part)
 		}
@@ -88,7 +88,7 @@ func (s *stage) add(keys, targets []uint32, weights []int64, first int, shift ui
 	sizes, rows, targets := s.sizes, s.rows, targets[:len(keys)]
 	for i := first; i < len(keys); i++ {
 		key := keys[i]
-		part := key >> shift
+		part := key >> (shift & 31)
 		size := sizes[part]
 		at := part*stagedRows + uint32(size)
 		if rows[at], sizes[part] = uint64(key)<<32|uint64(targets[i]), size+1; weights != nil {
@@ -176,6 +176,7 @@ func (f *filler) sort(s *sorter, starts []uint32) (err error) {
 	return nil
 }
 
+//go:noinline
 func scatter[T any](into []T, cursors []uint32, keys []uint16, mask uint16, values []T) {
 	values = values[:len(keys)]
 	for row, key := range keys {

@@ -81,6 +81,7 @@ func weighChains(counts []int64, keys []uint32, table *chains, dense []int64, li
 	return skipped
 }
 
+//go:noinline
 func sumAt(dense []int64, codes []uint32, check *overflow) int64 {
 	var total, signs int64
 	for _, code := range codes {
@@ -101,6 +102,8 @@ func dotAt(dense []int64, codes []uint32, weights []int64, check *overflow) int6
 }
 
 // addToEach adds weight to dense at codes, and appends to the first n of reached those that were zero.
+//
+//go:noinline
 func addToEach(dense []int64, reached []uint32, n int, codes []uint32, weight int64) int {
 	for _, code := range codes {
 		before := dense[code]

@@ -45,6 +45,7 @@ func (t *chains) eachKeyRange(q *pipeline.Query, task func(m *merger, from, to u
 	})
 }
 
+//go:noinline
 func countDistinct(chain, seen []uint32) uint32 {
 	repeats := uint32(0)
 	for _, code := range chain {

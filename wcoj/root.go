@@ -70,6 +70,8 @@ func (s *searcher) cut(from, to int) list {
 }
 
 // keepBelow appends to the first n of kept the values whose length is below limit.
+//
+//go:noinline
 func keepBelow[T any](kept []T, n int, values []T, lengths []uint32, limit uint32) int {
 	lengths = lengths[:len(values)]
 	for i, value := range values {

@@ -78,6 +78,7 @@ type set struct {
 	probes int
 }
 
+//go:noinline
 func (s *set) mark() {
 	if s.marked {
 		return

@@ -100,6 +100,8 @@ func (t *tally[H]) update(groups []uint32, n int, _ []vec.Vector) error {
 }
 
 // increment stops at the first row whose count is full, and returns the rows done.
+//
+//go:noinline
 func increment[H uint16 | uint64](hot []H, groups []uint32) int {
 	for i, g := range groups {
 		next := hot[g] + 1

@@ -105,6 +105,8 @@ func flatten[T any](scratch *[]T, values []T, sel []uint32, n int) []T {
 }
 
 // narrow reports whether all of v's rows fit in 64 bits, and then has them in out.
+//
+//go:noinline
 func narrow(out []int64, v *vec.Vector) bool {
 	var lost int64
 	wide := v.I128
@@ -171,6 +173,8 @@ func unwrap(wrapped, upper int64) vec.Int128 {
 }
 
 // addEach stops at the first row that would overflow its sum, and returns the rows done.
+//
+//go:noinline
 func addEach(sums []int64, groups []uint32, values []int64) int {
 	values = values[:len(groups)]
 	for i, g := range groups {
@@ -184,6 +188,7 @@ func addEach(sums []int64, groups []uint32, values []int64) int {
 	return len(groups)
 }
 
+//go:noinline
 func addEachAt(sums []int64, groups []uint32, values []int64, sel []uint32) int {
 	sel = sel[:len(groups)]
 	for i, g := range groups {
