@@ -39,6 +39,9 @@ func TestEdgeFormats(t *testing.T) {
 		{name: "unknown header", content: "hero,villain\nann,bob\n", want: "src VARCHAR|dst VARCHAR\nhero|villain\nann|bob", notice: "say header := true"},
 		{name: "unknown ends", content: "x,y,z\n1,2,3\n", want: "src BIGINT|dst BIGINT|z BIGINT\n1|2|3", notice: "columns x and y were taken for the ends"},
 		{name: "chosen ends", content: "x,y,z\n1,2,3\n", options: options{"src": text("Z"), "dst": vec.BigIntOf(1)}, want: "src BIGINT|dst BIGINT|y BIGINT\n3|1|2"},
+		{name: "arrows", content: "a -> b\nb -> c\n", fails: "say dst := 3"},
+		{name: "arrows between numbers", content: "1 -- 2\n3 -- 4\n", fails: "say dst := 3"},
+		{name: "arrows passed over", content: "1 -> 2\n", options: options{"dst": vec.BigIntOf(3)}, want: "src BIGINT|dst BIGINT|column2 VARCHAR\n1|2|->"},
 		{name: "007 beside 7", content: "7 1\n007 1\n", want: "src VARCHAR|dst VARCHAR\n7|1\n007|1", notice: `"007"`},
 		{
 			name: "late text id", content: strings.Repeat("1 2\n", 299_999) + "3 NA\n", notice: `line 300000: column dst is read as text because of "NA"`,
