@@ -56,7 +56,12 @@ With --db, the tables and the graph are kept in that file. Without it they stay 
 a terminal a shell opens on them.`,
 		Example: `  trigon load edges.csv --db graph.trigon
   trigon load snap:ca-AstroPh --undirected --simplify`,
-		Args: cobra.ExactArgs(1),
+		Args: func(_ *cobra.Command, args []string) error {
+			if len(args) != 1 {
+				return errors.New("load takes one SOURCE; a database goes after --db, and a file of vertices after --vertices")
+			}
+			return nil
+		},
 		RunE: func(cmd *cobra.Command, args []string) error {
 			for _, flag := range []string{"name", "vertices", "undirected", "simplify"} {
 				if given := cmd.Flags().Lookup(flag); given.Changed {
