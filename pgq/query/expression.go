@@ -2,6 +2,7 @@ package query
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/trigon/trigon/internal/expr"
 	"github.com/trigon/trigon/pgq/ast"
@@ -169,6 +170,9 @@ func (c *Clause) call(call *ast.Call) *expr.Expr {
 		return c.unnest(call)
 	}
 	kind, err := functionClass(call.Name)
+	if err != nil && slices.Contains(c.TableFunctions(), call.Name) {
+		Fail(call, "%s gives a table; write FROM %[1]s(...)", call.Name)
+	}
 	Check(call, err)
 	switch {
 	case call.Over != nil:

@@ -28,11 +28,19 @@ func (b *Binder) From(first relational.Node, scope *Scope, refs []ast.TableRef) 
 			all = b.join(&ast.Join{At: ast.At(ref.Pos()), Kind: ast.CrossJoin, Right: ref}, all, scope.Outer)
 		}
 	}
-	scope.columns = all.columns
+	scope.columns, scope.readsPattern = all.columns, slices.ContainsFunc(refs, hasPattern)
 	if all.plan == nil {
 		return OneRow()
 	}
 	return all.plan
+}
+
+func hasPattern(ref ast.TableRef) bool {
+	if join, ok := ref.(*ast.Join); ok {
+		return hasPattern(join.Left) || hasPattern(join.Right)
+	}
+	_, ok := ref.(*ast.GraphTable)
+	return ok
 }
 
 func (b *Binder) fromItem(ref ast.TableRef, outer *Clause) fromItem {

@@ -1,6 +1,7 @@
 package query
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -16,7 +17,8 @@ type Scope struct {
 	// Names, if not nil, gives the scope names that are not columns.
 	Names Names
 
-	columns []namedColumn
+	columns      []namedColumn
+	readsPattern bool // FROM has a GRAPH_TABLE, whose variables are easily taken for tables
 }
 
 // Names lets a graph pattern give its variables a meaning inside SQL expressions.
@@ -160,13 +162,19 @@ func (c *Clause) failUnknown(at ast.Node, table, name string) {
 			}
 		}
 	}
+	var hint string
+	if table == "" && c.scope.Names != nil {
+		hint = "; a property is written variable.property, and a string in '"
+	} else if table != "" && c.scope.readsPattern {
+		hint = "; outside a GRAPH_TABLE, only the names in its COLUMNS are known"
+	}
 	switch {
 	case table == "":
-		Fail(at, "unknown column %q%s", name, expr.Suggest(name, names))
+		Fail(at, "unknown column %q%s", name, cmp.Or(expr.Suggest(name, names), hint))
 	case len(names) > 0:
 		Fail(at, "table %q has no column %q%s", table, name, expr.Suggest(name, names))
 	}
-	Fail(at, "unknown table or variable %q%s", table, expr.Suggest(table, tables))
+	Fail(at, "unknown table or variable %q%s", table, cmp.Or(expr.Suggest(table, tables), hint))
 }
 
 // ColumnNames returns the names of a query's columns as a table has them: a repeated name gets a number.
