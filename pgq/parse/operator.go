@@ -183,6 +183,9 @@ func (p *climber) affirmative(left ast.Expr, c grammar.IOperationContext, op *to
 		}
 		return like
 	case grammar.TrigonSIMILAR, grammar.TrigonTILDE:
+		if op.kind == grammar.TrigonTILDE && kindOf(c.Operand().GetStart()) == grammar.TrigonTILDE {
+			fail(fault.Unsupported, at, "the operators ~~ and !~~ are not supported; write LIKE or NOT LIKE")
+		}
 		return &ast.Like{At: at, Op: "SIMILAR TO", Operand: left, Pattern: p.right(c, binds)}
 	case grammar.TrigonIN:
 		return p.in(left, c, at)
@@ -191,6 +194,9 @@ func (p *climber) affirmative(left ast.Expr, c grammar.IOperationContext, op *to
 	case grammar.TrigonIS:
 		return p.is(left, c, at)
 	case grammar.TrigonDOUBLE_COLON:
+		if p.next() == grammar.TrigonLBRACKET && p.rest[0].COLON() == nil { // as a subscript, VARCHAR[2] would give one character
+			fail(fault.Unsupported, own(p.rest[0].GetOp()).at(), sizedArray+", or put the cast in parentheses to take an element")
+		}
 		return &ast.Cast{At: at, Operand: left, Type: typeName(c.TypeName())}
 	case grammar.TrigonLBRACKET:
 		if c.COLON() != nil {

@@ -11,8 +11,8 @@ import (
 // unsupported is SQL that is not offered, to be named when a syntax error falls on it. The first
 // entry that fits is taken, and one without a message is named by its own words.
 //
-// A spelling lists tokens. A|B is either one, _ is any, and @ marks the one at which the parser
-// stops. The tokens before a "..." stand anywhere earlier, in their order.
+// A spelling lists tokens. A|B is either one, _ is any, # is a whole number, and @ marks the one at which
+// the parser stops. The tokens before a "..." stand anywhere earlier, in their order.
 var unsupported = []struct{ spelling, message string }{
 	// Graph patterns
 	{"GRAPH_TABLE ... @KEEP", "KEEP is not supported; write the selector or mode before each path pattern"},
@@ -45,6 +45,7 @@ var unsupported = []struct{ spelling, message string }{
 	{"@ON CONFLICT", ""},
 	{"BY @POSITION", ""},
 	{"UPDATE ... SET @(", "assigning to a list of columns is not supported; write column = value for each"},
+	{"UPDATE ... SET|, _ @. _ =", "a table's name before a column is not supported in SET; write the column alone"},
 	{"CREATE ... @GENERATED", generated},
 	{"CREATE TABLE ( ... @AS (", generated},
 	{"CREATE ... ( @LIKE", "CREATE TABLE (LIKE t) is not supported; write AS FROM t LIMIT 0"},
@@ -61,6 +62,10 @@ var unsupported = []struct{ spelling, message string }{
 	{"COPY ... @BINARY|CSV|DELIMITER|HEADER", "options of COPY are not supported without parentheses; write (FORMAT csv, HEADER)"},
 
 	// Queries
+	{"UNION|INTERSECT|EXCEPT|ALL @TABLE", tableQuery},
+	{"FROM|IN ( @TABLE", tableQuery},
+	{"TABLE|VIEW _ AS @TABLE", tableQuery},
+	{"INTO _ @TABLE", tableQuery},
 	{"@USING SAMPLE|KEY", ""},
 	{"ORDER BY ... @USING <|>", "ORDER BY ... USING is not supported; write ASC or DESC"},
 	{"JOIN JOIN ON|USING ... @ON|USING", "nested joins are not supported without parentheses; write a JOIN (b JOIN c ON ...) ON ..."},
@@ -102,6 +107,7 @@ var unsupported = []struct{ spelling, message string }{
 	{"[ ... : _ @:", "a step in a slice is not supported"},
 	{"ARRAY @(", "ARRAY(query) is not supported; write (SELECT list(...) ...)"},
 	{":: _ @ARRAY", "ARRAY after a type is not supported; write []"},
+	{"CAST|TRY_CAST|CREATE ... @[ # ]", sizedArray},
 	{"MAP @{", structs},
 	{"STRUCT|MAP ( @_", structs},
 	{") @.", "fields of structs, and calls with a dot, are not supported"},
@@ -109,6 +115,7 @@ var unsupported = []struct{ spelling, message string }{
 	{"SELECT ... . _ @(", dottedCall},
 	{"ENUM ( @_", "ENUM is not supported"},
 	{"& @&", "the operator && is not supported; write AND, or list_has_any"},
+	{"~ ~ * @_", "the operators ~~* and !~~* are not supported; write ILIKE or NOT ILIKE"},
 	{"~ * @_", "the operator ~* is not supported; start the pattern with (?i)"},
 }
 
@@ -119,6 +126,8 @@ const (
 	percentage       = "LIMIT with a percentage is not supported"
 	structs          = "structs and maps are not supported"
 	dottedCall       = "a dot before a function's name is not supported"
+	tableQuery       = "TABLE as a query is not supported; write FROM and the table's name"
+	sizedArray       = "an array type with a size is not supported; write []"
 
 	otherObjects = "DATABASE|EXTENSION|FUNCTION|INDEX|MACRO|MATERIALIZED|PROCEDURE|ROLE|SCHEMA|SECRET|SEQUENCE|TEMP|TEMPORARY|TRIGGER|TYPE|USER"
 )
@@ -127,6 +136,12 @@ const (
 func refuseUnsupported(tokens []token, i int, wantsValue bool) {
 	t := &tokens[i]
 	switch {
+	case i == 0 && t.kind == grammar.TrigonTABLE:
+		fail(fault.Unsupported, t.at(), tableQuery)
+	case i > 1 && tokens[i-1].kind == grammar.TrigonBANG && !precedesLabel(tokens[i-2].kind):
+		fail(fault.Unsupported, tokens[i-1].at(), "the operator ! is not supported; write factorial(n), or NOT")
+	case wantsValue && (spelled(tokens, i, "GRAPH_TABLE WHERE ... )|] - @> (") != nil || spelled(tokens, i, "GRAPH_TABLE WHERE ... ) - [ @:") != nil):
+		fail(fault.Unsupported, t.at(), "a pattern as a condition is not supported; write EXISTS (FROM GRAPH_TABLE (...))")
 	case wantsValue && t.kind == grammar.TrigonLBRACE:
 		fail(fault.Unsupported, t.at(), structs)
 	case wantsValue && i > 0 && among(t.kind, grammar.TrigonGT, grammar.TrigonSHIFT_RIGHT) && tokens[i-1].kind == grammar.TrigonMINUS:
@@ -153,6 +168,11 @@ func refuseUnsupported(tokens []token, i int, wantsValue bool) {
 	}
 }
 
+func precedesLabel(kind int32) bool {
+	return among(kind, grammar.TrigonIS, grammar.TrigonCOLON, grammar.TrigonLABELED,
+		grammar.TrigonPIPE, grammar.TrigonAMPERSAND, grammar.TrigonBANG, grammar.TrigonLP)
+}
+
 // spelled returns the tokens around the ith that fit the end of a spelling, or nil if it does not fit.
 func spelled(tokens []token, i int, spelling string) []token {
 	words := strings.Fields(spelling)
@@ -177,6 +197,6 @@ func spelled(tokens []token, i int, spelling string) []token {
 
 func fits(t token, word string) bool {
 	return slices.ContainsFunc(strings.Split(strings.TrimPrefix(word, "@"), "|"), func(choice string) bool {
-		return choice == "_" || strings.EqualFold(t.text, choice)
+		return choice == "_" || choice == "#" && t.kind == grammar.TrigonINTEGER || strings.EqualFold(t.text, choice)
 	})
 }
