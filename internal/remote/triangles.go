@@ -25,6 +25,9 @@ FROM (SELECT heads, explode(heads) AS head FROM %[2]s) AS a LEFT JOIN %[2]s AS b
 // Up to these sizes, which take some tens of megabytes, it is told to send the view to every executor.
 const broadcastVertices, broadcastEdges = 1 << 20, 1 << 22
 
+// textWidth is how many integers a text id is taken to be as long as.
+const textWidth = 16
+
 // Triangles gives the numbers of vertices, edges and triangles of an undirected simple graph.
 // The query in pairs gives the ends of each edge as low and high, in that order.
 func (c *Cluster) Triangles(ctx context.Context, pairs string, out Receiver) error {
@@ -37,10 +40,14 @@ func (c *Cluster) Triangles(ctx context.Context, pairs string, out Receiver) err
 		if err != nil {
 			return err
 		}
-		if pairs, err = j.compile(bound.(*pgq.Query).Plan); err != nil {
+		plan, width := bound.(*pgq.Query).Plan, int64(1)
+		if plan.Columns()[0].Type.Layout() == vec.LayoutString {
+			width = textWidth
+		}
+		if pairs, err = j.compile(plan); err != nil {
 			return err
 		}
-		counts, err := j.triangles(pairs)
+		counts, err := j.triangles(pairs, width)
 		if err != nil {
 			return err
 		}
@@ -56,7 +63,7 @@ func (c *Cluster) Triangles(ctx context.Context, pairs string, out Receiver) err
 	})
 }
 
-func (j *job) triangles(pairs string) ([]vec.Value, error) {
+func (j *job) triangles(pairs string, width int64) ([]vec.Value, error) {
 	degrees, err := j.keep(fmt.Sprintf(degreesQuery, pairs))
 	if err != nil {
 		return nil, err
@@ -66,11 +73,11 @@ func (j *job) triangles(pairs string) ([]vec.Value, error) {
 		return nil, err
 	}
 	vertices, rows := size[0], size[1]
-	lists, err := j.keep(fmt.Sprintf(listsQuery, broadcastIf(vertices.I64 <= broadcastVertices, "l, h"), pairs, degrees))
+	lists, err := j.keep(fmt.Sprintf(listsQuery, broadcastIf(vertices.I64 <= broadcastVertices/width, "l, h"), pairs, degrees))
 	if err != nil {
 		return nil, err
 	}
-	counts, err := j.firstRow(fmt.Sprintf(closingQuery, broadcastIf(rows.I64 <= broadcastEdges, "b"), lists), vec.BigInt, vec.BigInt)
+	counts, err := j.firstRow(fmt.Sprintf(closingQuery, broadcastIf(rows.I64 <= broadcastEdges/width, "b"), lists), vec.BigInt, vec.BigInt)
 	return append([]vec.Value{vertices}, counts...), err
 }
 
