@@ -230,7 +230,11 @@ func (g *Generator) window(k kind, s scope, first bool) string {
 	case choice == 1 && first && k == 'i':
 		return strings.Replace(pick(g, numberings...), "@", total+")", 1)
 	case choice <= 2 && first:
-		return strings.Replace(g.fill(pick(g, navigations...), k, own, 0), "@", total+pick(g, ")", " ROWS"+bounds), 1)
+		form := pick(g, navigations...)
+		if k == 'n' { // DuckDB rounds a default to the type of the value
+			form = strings.Replace(form, "{x}, 1,", "{x}::DECIMAL(30,8), 1,", 1)
+		}
+		return strings.Replace(g.fill(form, k, own, 0), "@", total+pick(g, ")", " ROWS"+bounds), 1)
 	case choice == 3 && first:
 		return g.aggregate(k, own, total+" ROWS"+bounds)
 	case choice == 4:

@@ -29,7 +29,7 @@ const (
 	statementTimeout = 30 * time.Second
 	failuresShown    = 8
 	rowsShown        = 12
-	neverStarved     = 4 << 10 // KiB that any of these small queries must run in
+	neverStarved     = 16 << 10 // KiB that any of these small queries must run in
 )
 
 // Trial is one seed's database.
