@@ -54,7 +54,8 @@ func TestAnswersAgreeWithDuckDB(test *testing.T) {
 // change reports whether both engines still hold the same rows after a random statement.
 func change(t *trial.Trial, duck *sql.DB, g *Generator) bool {
 	statement, contents := g.Change()
-	if _, err := duck.Exec(forDuckDB(statement)); err != nil {
+	// A change cannot be asked again, and the optimizer holds that nullif(s, s) may be LIKE 'a%'.
+	if _, err := unoptimizedAnswer(duck, statement); err != nil {
 		return duck.Ping() == nil
 	}
 	want, err := answer(duck, contents)
