@@ -7,8 +7,8 @@ import "regexp"
 const (
 	// asInteger follows date_part, which DuckDB makes a DOUBLE if its argument is a constant NULL.
 	asInteger = "/*DuckDB ::BIGINT*/"
-	// keepEmptyGroup follows an aggregate without GROUP BY in a correlated set operation. DuckDB
-	// loses its row where nothing matches, unless it counts.
+	// keepEmptyGroup follows an aggregate without GROUP BY in a correlated subquery. DuckDB may
+	// lose its row where nothing matches, unless it counts.
 	keepEmptyGroup = " /*DuckDB HAVING count(*) >= 0*/"
 )
 

@@ -28,8 +28,6 @@ type Generator struct {
 	names  int
 	// budget is how many more subqueries, joins and set operations the statement may have.
 	budget int
-	// setOperations is how many of them enclose what is being made.
-	setOperations int
 }
 
 // scope is what an expression can read.

@@ -56,8 +56,6 @@ func (g *Generator) query(kinds []kind, outer []column) string {
 	switch {
 	case g.spend(10):
 		operator := pick(g, "UNION", "UNION ALL", "INTERSECT", "EXCEPT", "INTERSECT ALL", "EXCEPT ALL")
-		g.setOperations++
-		defer func() { g.setOperations-- }()
 		return "(" + g.query(kinds, outer) + ") " + operator + " (" + g.query(kinds, outer) + ")"
 	case outer == nil && g.spend(10):
 		return g.with(kinds)
@@ -114,7 +112,7 @@ func (g *Generator) grouped(kinds []kind, outer []column) string {
 	}
 	if g.oneIn(5) {
 		text += " HAVING " + g.aggregate('i', s, "") + pick(g, " > ", " <= ") + g.expr('i', keys, 0)
-	} else if len(keys.columns) == 0 && outer != nil && g.setOperations > 0 {
+	} else if len(keys.columns) == 0 && outer != nil {
 		text += keepEmptyGroup
 	}
 	return text

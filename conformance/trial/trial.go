@@ -194,7 +194,7 @@ func (t *Trial) Query(statement string) ([]string, error) {
 // Line joins a row's fields, with fractions cut to ten digits, since sums of floats differ in the last few.
 func Line(fields []string) string {
 	for i, field := range fields {
-		if f, err := strconv.ParseFloat(field, 64); err == nil && (len(field) > 12 && strings.ContainsAny(field, ".e") || field == "-0.0") {
+		if f, err := strconv.ParseFloat(field, 64); err == nil && (len(field) > 11 && strings.ContainsAny(field, ".e") || field == "-0.0") {
 			fields[i] = strconv.FormatFloat(f+0, 'g', 10, 64)
 			if !strings.ContainsAny(fields[i], ".e") {
 				fields[i] += ".0"
