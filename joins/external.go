@@ -54,7 +54,7 @@ func (f *firstRound) chooseResident(budget int64) error {
 		parts[i] = spool.Concat(parts[i], part)
 	}
 	f.rows.partitions = parts
-	f.rows.whole, _ = f.rows.whole.Cut(0)
+	f.rows.whole = f.rows.whole.Slice(0, 0)
 	f.held, f.resident = f.rows.whole, 0
 	for _, part := range f.rows.partitions {
 		more := spool.Concat(f.held, part)
@@ -175,15 +175,15 @@ func (r *run) divide(p partition) ([]partition, error) {
 // partition's probe rows. Their outcomes carry over from block to block.
 func (r *run) joinInBlocks(p partition) error {
 	outcomes := make([]*buffermgr.Block, p.probe.Morsels())
-	for rest, last := p.build, false; !last; {
+	all := p.build.Morsels()
+	for done, last := 0, false; !last; {
 		r.stats.blocks++
-		r.need(rest)
+		r.need(p.build)
 		var t *table
-		var block, after *spool.Spool
+		var block *spool.Spool
 		err := r.withinGrant(func(budget int64) (_ *table, err error) {
-			pages := int(float64(rest.Morsels()) * float64(budget) / float64(r.tableBytes(r.q, rest)+1))
-			pages = min(pages+1, rest.Morsels())
-			for block, after = rest.Cut(pages); pages > 1 && !r.fits(block, budget); block, after = rest.Cut(pages) {
+			pages := min(int(float64(all)*float64(budget)/float64(r.tableBytes(r.q, p.build)+1))+1, all-done)
+			for block = p.build.Slice(done, done+pages); pages > 1 && !r.fits(block, budget); block = p.build.Slice(done, done+pages) {
 				pages = pages * 15 / 16
 			}
 			t, err = r.buildTable(r.q, r.account, block, nil)
@@ -192,7 +192,8 @@ func (r *run) joinInBlocks(p partition) error {
 		if err != nil {
 			return err
 		}
-		rest, last = after, after.Rows() == 0
+		done += block.Morsels()
+		last = done == all
 		if err := r.probeBlock(t, p.probe, outcomes, last); err != nil {
 			return err
 		}

@@ -92,12 +92,11 @@ func (s *Spool) add(runs []run) {
 	}
 }
 
-// Cut divides a spool that is not ordered after its first n morsels. Both parts share its pages.
-func (s *Spool) Cut(n int) (head, rest *Spool) {
-	head, rest = &Spool{types: s.types, domains: s.domains}, &Spool{types: s.types, domains: s.domains}
-	head.add(s.runs[:n])
-	rest.add(s.runs[n:])
-	return head, rest
+// Slice returns some morsels of a spool that is not ordered, and shares their pages.
+func (s *Spool) Slice(from, to int) *Spool {
+	part := &Spool{types: s.types, domains: s.domains}
+	part.add(s.runs[from:to])
+	return part
 }
 
 // Types returns the columns' types.
