@@ -55,7 +55,7 @@ func isString(t vec.Type) bool { return t.Layout() == vec.LayoutString }
 // tableBytes bounds the memory that building a table of rows takes, were all their keys distinct.
 func (p *plan) tableBytes(q *pipeline.Query, rows *spool.Spool) int64 {
 	const slotBytes, chainBytes, startBytes = 14, 8, 8 // the slot and start with their share of empty ones
-	var directory, chains, payload int // bytes for each row
+	var directory, chains, payload int                 // bytes for each row
 	var pages int64
 	if len(p.build.keys) > 0 {
 		directory = slotBytes
