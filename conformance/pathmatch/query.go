@@ -48,6 +48,9 @@ func (g *Graph) NewQuery() *Query {
 	} else if m.oneIn(3) {
 		whole.items = append(whole.items, m.element("", context{}), m.part(context{depth: 1}, true))
 	}
+	if m.oneIn(6) { // a condition at the end that may read the middle
+		whole.items = append(whole.items, m.element("", context{}))
+	}
 	whole.items = append(whole.items, m.end("b"))
 	const mostJoins = 40
 	if most, joins := size(whole); selector.count == 0 && (mode == "" && most > 2*horizon || mode == "TRAIL" && most > 7 || most < endless && joins > mostJoins) {

@@ -141,13 +141,18 @@ func (c *choice) bindings() []*expr.Expr {
 		return orEmpty(c.at, c.branches[i].trace.list(edgeKind, (*element).text))
 	})}
 	var seen []string
+	namesEdges := false
 	for _, b := range c.branches {
 		for _, inner := range b.variables {
-			if inner.kind != pathKind && query.IndexOf(seen, inner.name.Name) < 0 {
+			if inner.kind == vertexKind && query.IndexOf(seen, inner.name.Name) < 0 {
 				seen = append(seen, inner.name.Name)
 				values = append(values, c.exportVariable(inner).list((*element).text))
 			}
+			namesEdges = namesEdges || inner.kind == edgeKind
 		}
+	}
+	if namesEdges {
+		values = append(values, orEmpty(c.at, c.list(edgeKind, (*element).variableName)))
 	}
 	return values
 }

@@ -3,6 +3,7 @@ package graph
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/trigon/trigon/internal/expr"
 	"github.com/trigon/trigon/pgq/ast"
@@ -55,6 +56,11 @@ func (e *element) restrict(keep func(*table) bool) bool {
 
 // displayName returns what EXPLAIN calls the element.
 func (e *element) displayName() string { return cmp.Or(e.name, e.kind.String()) }
+
+// variableName tells which variable an edge is bound to, also where a walk passes it twice.
+func (e *element) variableName() *expr.Expr {
+	return query.Text(strings.ToLower(e.name))
+}
 
 // read opens the given tables as the element's rows.
 func (e *element) read(tables []*table) {

@@ -67,6 +67,10 @@ func (m *match) search(path *ast.PathPattern, s *scope) *trace {
 	}
 	t := startTrace(l.from)
 	leading, middle, trailing, aliases := l.unwrap(path)
+	ends := declaredIn(slices.Concat(leading, trailing)...)
+	leading, first := l.keepOutside(leading, ends)
+	trailing, last := l.keepOutside(trailing, ends)
+	middle = slices.Concat(first, middle, last)
 	l.endNames = [...][]string{declaredIn(leading...), declaredIn(trailing...)}
 	for _, vertex := range leading {
 		m.compile(vertex, s, t)
@@ -117,6 +121,20 @@ func (l *search) unwrap(path *ast.PathPattern) (leading, middle, trailing []ast.
 	}
 	l.interior = append(declaredIn(middle...), whole...)
 	return leading, middle, trailing, aliases
+}
+
+// keepOutside divides the vertex patterns at one end. Those whose condition reads more than the
+// ends go inside the search, because the selector chooses among the paths that meet it.
+func (l *search) keepOutside(vertices []ast.Pattern, ends []string) (outside, inside []ast.Pattern) {
+	for _, vertex := range vertices {
+		reads := slices.DeleteFunc(mentionedIn(vertex), func(name string) bool { return query.IndexOf(ends, name) >= 0 })
+		if l.pattern.Selector.Count > 0 && shareName(reads, l.interior) {
+			inside = append(inside, vertex)
+		} else {
+			outside = append(outside, vertex)
+		}
+	}
+	return outside, inside
 }
 
 // stricter returns the mode that is both a and b, if there is one.

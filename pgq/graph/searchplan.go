@@ -211,6 +211,7 @@ func (l *search) identifyingLists() []pathList {
 	}
 	lists := []pathList{
 		l.newList("edges", func(p *piece) *expr.Expr { return p.trace.list(edgeKind, (*element).text) }),
+		l.newList("names", func(p *piece) *expr.Expr { return p.trace.list(edgeKind, (*element).variableName) }),
 		l.newList("vertices", func(p *piece) *expr.Expr { return p.trace.list(vertexKind, (*element).text) }),
 		l.newList("pieces", func(p *piece) *expr.Expr {
 			if p.inUnion {
@@ -220,10 +221,13 @@ func (l *search) identifyingLists() []pathList {
 		}),
 	}
 	for _, v := range slices.Concat(l.unions...) {
-		if v.kind != pathKind {
+		if v.kind == vertexKind {
 			lists = append(lists, l.newList(v.name.Name, func(p *piece) *expr.Expr {
 				if own := v.holders[p]; own != nil {
 					return own.list((*element).text)
+				}
+				if !p.inUnion { // parts one use of the | from the next
+					return query.Call(l.at, "list_value", query.Text(""))
 				}
 				return nil
 			}))
