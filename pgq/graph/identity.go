@@ -43,10 +43,13 @@ func (id identity) parts() []*expr.Expr {
 	return parts
 }
 
+// hasOneTable reports whether id always names an element, and of the same table.
+func (id identity) hasOneTable() bool { return id.table.Op == expr.OpConst && !id.table.Value.Null }
+
 // sameAs returns the conditions under which two identities of one kind are equal.
 func (id identity) sameAs(at ast.Node, other identity) []*expr.Expr {
 	var conditions []*expr.Expr
-	if id.table.Op != expr.OpConst || !expr.Equal(id.table, other.table) {
+	if !id.hasOneTable() || !expr.Equal(id.table, other.table) {
 		conditions = append(conditions, equal(at, id.table, other.table))
 	}
 	for slot, value := range id.key {
@@ -59,7 +62,7 @@ func (id identity) sameAs(at ast.Node, other identity) []*expr.Expr {
 
 // differentFrom returns the condition under which two identities of one kind differ.
 func (id identity) differentFrom(at ast.Node, other identity) *expr.Expr {
-	if id.table.Op == expr.OpConst && other.table.Op == expr.OpConst && !expr.Equal(id.table, other.table) {
+	if id.hasOneTable() && other.hasOneTable() && !expr.Equal(id.table, other.table) {
 		return query.All()
 	}
 	conditions := id.sameAs(at, other)
