@@ -89,7 +89,7 @@ func windowFunctions() []Function {
 		define("percent_rank", "", "(rank - 1) / (rows - 1).", share),
 		define("cume_dist", "", "The share of rows that precede the row or are its peers.", share),
 		define("ntile", "n", "Which of n nearly equal parts of the partition holds the row.", signature(vec.BigInt, vec.BigInt)),
-		define("lag", "x[, offset[, default]]", "x in the row that is offset rows earlier, or one.", shifted...),
+		define("lag", "x[, offset[, default]]", "x in the row that is offset rows earlier, or one. Its type holds both x and the default.", shifted...),
 		define("lead", "x[, offset[, default]]", "x in the row that is offset rows later, or one.", shifted...),
 		define("first_value", "x", "x in the first row of the frame.", same),
 		define("last_value", "x", "x in the last row of the frame.", same),
