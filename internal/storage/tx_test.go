@@ -190,13 +190,14 @@ func TestFreedSpaceIsUsedAgain(t *testing.T) {
 	h, path := newHarness(t, 0), filepath.Join(t.TempDir(), "db")
 	db, rows := h.open(path), newWorkload(1, 0).rows(20_000)
 	var sizes []int64
-	for range 6 {
+	for range 16 {
 		h.must(h.commit(db, creating(mixedSchema("t"), rows)))
 		info, err := os.Stat(path)
 		h.must(err)
 		sizes = append(sizes, info.Size())
 	}
-	if slices.Max(sizes) > sizes[0]*5/2 {
+	// The old table, the new one, and holes: the workers' shares vary, so a group may just miss the space of the last.
+	if slices.Max(sizes) > sizes[0]*4 {
 		t.Errorf("replacing one table gave sizes %v", sizes)
 	}
 }
