@@ -2,6 +2,7 @@ package input
 
 import (
 	"archive/tar"
+	"bufio"
 	"bytes"
 	"cmp"
 	"compress/bzip2"
@@ -9,7 +10,9 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"maps"
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/klauspost/compress/zip"
@@ -73,10 +76,11 @@ func (f *Finder) zipMembers(file *File) ([]*File, error) {
 	}
 	archive.RegisterDecompressor(zipBzip2, func(r io.Reader) io.ReadCloser { return io.NopCloser(bzip2.NewReader(r)) })
 	archive.RegisterDecompressor(zstd.ZipMethodWinZip, zstd.ZipDecompressor(zstdOptions...))
-	var members []*File
-	links := map[string]string{}
+	members, links := map[string]*File{}, map[string]string{}
 	for _, entry := range archive.File {
 		name := memberName(file, entry.Name)
+		delete(members, name) // an entry that was appended replaces the earlier one
+		delete(links, name)
 		if name == file.Name+"/xl/workbook.xml" {
 			return nil, fault.Unsupported.Errorf("%s is an Excel workbook; save the sheet as CSV", file.Name)
 		}
@@ -94,7 +98,7 @@ func (f *Finder) zipMembers(file *File) ([]*File, error) {
 			return &decompressor{name: name, format: "zip", content: content, stored: content}, nil
 		}}
 		if entry.Mode().IsRegular() {
-			members = append(members, member)
+			members[name] = member
 		} else if entry.Mode()&fs.ModeSymlink != 0 {
 			const longestPath = 4096
 			target, err := member.Head(longestPath)
@@ -115,9 +119,9 @@ func linkTarget(link, target string) string {
 }
 
 // withLinks adds a member for each link. One that leads to no file of the archive fails when it is read.
-func withLinks(members []*File, links map[string]string) []*File {
+func withLinks(files map[string]*File, links map[string]string) []*File {
 	const longestChain = 16
-	byName := map[string]*File{}
+	members, byName := slices.Collect(maps.Values(files)), map[string]*File{}
 	for _, member := range members {
 		byName[path.Clean(member.Name)] = member
 	}
@@ -159,44 +163,72 @@ func (c tarContent) Read(p []byte) (int, error) {
 	return 0, fault.Data.Errorf("%s is truncated: the tar archive lacks its end", c.name)
 }
 
-// tarMembers copies the members out in one pass, since a tar archive has no index.
+// tarMembers copies the members out in one pass, since a tar archive has no index. It reads on through
+// archives that were joined with cat. Of members with one name the last counts, as when they are unpacked.
 func (f *Finder) tarMembers(file *File) ([]*File, error) {
 	content, err := file.Open()
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = content.Close() }()
-	var members []*File
-	links := map[string]string{}
+	members, links, buffered := map[string]*File{}, map[string]string{}, bufio.NewReader(content)
+	for more := true; more; {
+		if err := f.readTar(file, buffered, members, links); err != nil {
+			return nil, err
+		}
+		// This also reaches the compression's checksum, which follows the last member.
+		if more, err = skipZeros(buffered); err != nil {
+			return nil, Failure(file.Name, err)
+		}
+	}
+	return withLinks(members, links), nil
+}
+
+// skipZeros passes over padding, and reports whether anything follows it.
+func skipZeros(r *bufio.Reader) (bool, error) {
+	for {
+		switch b, err := r.ReadByte(); {
+		case errors.Is(err, io.EOF):
+			return false, nil
+		case err != nil:
+			return false, err
+		case b != 0:
+			return true, r.UnreadByte()
+		}
+	}
+}
+
+// readTar adds the members and links of one archive, by name.
+func (f *Finder) readTar(file *File, content io.Reader, members map[string]*File, links map[string]string) error {
 	for archive := tar.NewReader(tarContent{file.Name, content}); ; {
 		header, err := archive.Next()
 		if errors.Is(err, io.EOF) {
-			// The compression's checksum follows the last member.
-			if _, err := io.Copy(io.Discard, content); err != nil {
-				return nil, Failure(file.Name, err)
-			}
-			return withLinks(members, links), nil
+			return nil
 		}
 		if err != nil && !errors.Is(err, tar.ErrInsecurePath) {
-			return nil, Failure(file.Name, err)
+			return Failure(file.Name, err)
 		}
 		if err := f.Context.Err(); err != nil {
-			return nil, err
+			return err
 		}
-		switch name := memberName(file, header.Name); {
+		name := memberName(file, header.Name)
+		if header.Typeflag == tar.TypeXGlobalHeader || header.Typeflag == tar.TypeLink && memberName(file, header.Linkname) == name {
+			continue // tar stores a file that is named twice as a link to itself
+		}
+		delete(members, name)
+		delete(links, name)
+		switch {
 		case header.Typeflag == tar.TypeLink:
 			links[name] = memberName(file, header.Linkname)
 		case header.Typeflag == tar.TypeSymlink:
 			links[name] = linkTarget(name, header.Linkname)
-		case header.Typeflag == tar.TypeXGlobalHeader, !header.FileInfo().Mode().IsRegular():
+		case !header.FileInfo().Mode().IsRegular():
 		case f.NamesOnly:
-			members = append(members, FromReader(name, bytes.NewReader(nil), 0))
+			members[name] = FromReader(name, bytes.NewReader(nil), 0)
 		default:
-			member, err := f.keep(name, archive)
-			if err != nil {
-				return nil, err
+			if members[name], err = f.keep(name, archive); err != nil {
+				return err
 			}
-			members = append(members, member)
 		}
 	}
 }
