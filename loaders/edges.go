@@ -49,11 +49,11 @@ func (h *Host) readEdges(ctx context.Context, files []*input.File, set *option.S
 			}
 			return isIndexName(name) && layout.NumbersRows(column)
 		})
+		if err == nil && choice.dst == nil {
+			err = checkEnds(choice.file, layout.Sample, order[0], order[1], len(layout.Header))
+		}
 		if err != nil {
 			return delimited.Naming{}, err
-		}
-		if choice.dst == nil && order[1]+1 < len(layout.Header) && holdsArrows(layout.Sample, order[1]) {
-			return delimited.Naming{}, fault.Data.Errorf("%s has an arrow in column %d, where an edge's end should be; say dst := %d", choice.file, order[1]+1, order[1]+2)
 		}
 		return delimited.Naming{Names: edgeNames(layout.Header, order, layout.Sample), IDs: order[:2]}, nil
 	})
@@ -63,13 +63,6 @@ func (h *Host) readEdges(ctx context.Context, files []*input.File, set *option.S
 	h.notify(choice.notices...)
 	order = slices.DeleteFunc(order, func(column int) bool { return column >= len(table.Fields()) })
 	return newView(table, pick(fieldNames(table.Fields()), order), order), nil
-}
-
-// holdsArrows tells rows such as "a -> b", whose edges would all lead to a vertex named "->".
-func holdsArrows(sample [][]string, column int) bool {
-	return len(sample) > 0 && !slices.ContainsFunc(sample, func(row []string) bool {
-		return column >= len(row) || !slices.Contains([]string{"->", "-->", "=>", "→", "<->", "--"}, row[column])
-	})
 }
 
 func readEndChoice(set *option.Set) (choice endChoice) {

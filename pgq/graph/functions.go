@@ -30,6 +30,8 @@ func (n *names) call(call *ast.Call) *expr.Expr {
 	case "element_number":
 		checkCall(call, 1)
 		return n.rows.elementNumber(call, n.argument(call.Args[0]))
+	case "property_exists":
+		query.Refuse(call, "PROPERTY_EXISTS is not supported; write x.property IS NOT NULL")
 	case "matchnum":
 		checkCall(call, 0)
 		return n.rows.matchNumber(call)

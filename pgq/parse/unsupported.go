@@ -11,8 +11,8 @@ import (
 // unsupported is SQL that is not offered, to be named when a syntax error falls on it. The first
 // entry that fits is taken, and one without a message is named by its own words.
 //
-// A spelling lists tokens. A|B is either one, _ is any, # is a whole number, and @ marks the one at which
-// the parser stops. The tokens before a "..." stand anywhere earlier, in their order.
+// A spelling lists tokens. A|B is either one, _ is any, # is a whole number, .# starts with a dot, and @ marks
+// the one at which the parser stops. The tokens before a "..." stand anywhere earlier, in their order.
 var unsupported = []struct{ spelling, message string }{
 	// Graph patterns
 	{"GRAPH_TABLE ... @KEEP", "KEEP is not supported; write the selector or mode before each path pattern"},
@@ -23,6 +23,8 @@ var unsupported = []struct{ spelling, message string }{
 	{"GRAPH_TABLE ... @{ _ :", "a map of properties is not supported; write WHERE and a condition"},
 	{"GRAPH_TABLE ... [|: _ @*", quantifierInside},
 	{"GRAPH_TABLE ... [ @*", quantifierInside},
+	{"GRAPH_TABLE ... { @_ .#", "{m..n} is not supported; write {m,n}"},
+	{"GRAPH_TABLE ... @SHORTESTPATH|ALLSHORTESTPATHS (", "shortestPath is not supported; write ANY SHORTEST or ALL SHORTEST before the pattern"},
 	{"GRAPH_TABLE ... - @/", "the short form -/label/-> is not supported; write -[IS label]->"},
 	{"GRAPH_TABLE ( MATCH @(", "GRAPH_TABLE without the name of a graph is not supported"},
 	{"@MATCH (", "MATCH is not supported as a statement; write FROM GRAPH_TABLE (graph MATCH ...)"},
@@ -99,6 +101,8 @@ var unsupported = []struct{ spelling, message string }{
 	{"IGNORE|RESPECT @NULLS", ""},
 	{"BETWEEN SYMMETRIC @_", "BETWEEN SYMMETRIC is not supported"},
 	{"OVERLAPS @(", "OVERLAPS is not supported"},
+	{"STARTS|ENDS @WITH", textTest},
+	{"@STARTS|ENDS WITH", textTest},
 	{"IS @JSON", ""},
 	{"@PLACING", "overlay is not supported"},
 	{"YEAR|DAY|HOUR|MINUTE @TO", "an interval with a range of units is not supported; write INTERVAL '1 year 2 months'"},
@@ -127,6 +131,7 @@ const (
 	structs          = "structs and maps are not supported"
 	dottedCall       = "a dot before a function's name is not supported"
 	tableQuery       = "TABLE as a query is not supported; write FROM and the table's name"
+	textTest         = "STARTS WITH and ENDS WITH are not supported; write starts_with(text, part) or ends_with(text, part)"
 	sizedArray       = "an array type with a size is not supported; write []"
 
 	otherObjects = "DATABASE|EXTENSION|FUNCTION|INDEX|MACRO|MATERIALIZED|PROCEDURE|ROLE|SCHEMA|SECRET|SEQUENCE|TEMP|TEMPORARY|TRIGGER|TYPE|USER"
@@ -197,6 +202,7 @@ func spelled(tokens []token, i int, spelling string) []token {
 
 func fits(t token, word string) bool {
 	return slices.ContainsFunc(strings.Split(strings.TrimPrefix(word, "@"), "|"), func(choice string) bool {
-		return choice == "_" || choice == "#" && t.kind == grammar.TrigonINTEGER || strings.EqualFold(t.text, choice)
+		return choice == "_" || choice == "#" && t.kind == grammar.TrigonINTEGER ||
+			choice == ".#" && strings.HasPrefix(t.text, ".") || strings.EqualFold(t.text, choice)
 	})
 }
