@@ -22,19 +22,22 @@ type choice struct {
 	// distinct says that a path that several branches match, with the same variables, counts once.
 	distinct bool
 	path     []*expr.Expr // what tells such matches apart
-	reach    *reach       // or nil
+	// cheapestFirst says which of them is kept, if they have costs.
+	cheapestFirst []expr.Order
+	reach         *reach // or nil
 }
 
 // branch is a pattern compiled into a block of its own.
 type branch struct {
 	*scope
 	trace *trace
+	costs []*expr.Expr
 }
 
 // newBranch returns an empty path in a new block. Its conditions see the names of s.
 func (m *match) newBranch(at ast.Node, s *scope) *branch {
 	b := &block{match: m, parent: s.block}
-	return &branch{s.nested(b), startTrace(b.newVertex(at))}
+	return &branch{scope: s.nested(b), trace: startTrace(b.newVertex(at))}
 }
 
 // addChoice extends t by a choice, of which fill compiles each branch.
@@ -43,10 +46,14 @@ func (m *match) addChoice(at ast.Node, s *scope, t *trace, branches int, fill fu
 	for i := range branches {
 		b := m.newBranch(at, s)
 		b.block.lift = func(inner condition) condition { return c.lift(i, inner) }
+		if s.block.costs != nil {
+			b.block.costs = &b.costs
+		}
 		fill(i, b)
 		c.branches = append(c.branches, b)
 	}
 	t.extend(s.block, c)
+	c.passCostsTo(s.block.costs)
 	c.exportVariables(s)
 	return c
 }
@@ -199,7 +206,7 @@ func (c *choice) plan() relational.Node {
 		plan.(*relational.Union).AsSet = c.reach.plan(c.union.columns)
 	}
 	if c.distinct {
-		return c.graph.FirstOfEach(plan, c.path, nil)
+		return c.graph.FirstOfEach(plan, c.path, c.cheapestFirst)
 	}
 	return plan
 }

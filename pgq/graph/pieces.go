@@ -18,7 +18,6 @@ type piece struct {
 	symmetric bool
 	oneWay    bool
 	inUnion   bool // it lies beneath a |
-	costs     []*expr.Expr
 }
 
 // end returns the piece's first (0) or last (1) vertex.

@@ -163,46 +163,6 @@ func (p *piece) keys(k kind, shape keyShape, count int) [][]*expr.Expr {
 	return keys
 }
 
-// cost adds a COST, which may be nil, to the piece that s belongs to.
-func (m *match) cost(syntax ast.Expr, s *scope) {
-	if syntax == nil {
-		return
-	}
-	costs := s.block.costs
-	if costs == nil {
-		query.Fail(syntax, "COST needs the selector ANY CHEAPEST, and stands between the ends of the path")
-	}
-	at := len(*costs)
-	*costs = append(*costs, nil)
-	m.afterOpen(func() {
-		n := m.names("COST", s)
-		value := n.clause.Expr(syntax)
-		if !value.Type.IsNumeric() && value.Type != vec.Null {
-			query.Fail(syntax, "COST must be a number, not %s", value.Type)
-		}
-		(*costs)[at] = query.Must(syntax)(expr.Cast(value, vec.Double))
-		if len(*n.clause.Steps) > 0 {
-			s.block.conditions = append(s.block.conditions, condition{*n.clause.Steps, query.All()})
-		}
-	})
-}
-
-// costOf returns the sum of a piece's costs or, so that the search refuses it, one that is negative.
-func (l *search) costOf(p *piece) *expr.Expr {
-	if !slices.ContainsFunc(l.pieces, func(p *piece) bool { return len(p.costs) > 0 }) {
-		query.Fail(l.at, "CHEAPEST needs a COST, as in -[e COST e.weight]->")
-	}
-	none := expr.Const(vec.DoubleOf(0))
-	if len(p.costs) < 2 {
-		return append(p.costs, none)[0]
-	}
-	total, least := none, query.Call(l.at, "least", p.costs...)
-	for _, cost := range p.costs {
-		total = query.Call(l.at, "+", total, cost)
-	}
-	return query.Must(l.at)(expr.Case(expr.Predicate(expr.OpLt, least, none), least, total))
-}
-
 // identifyingLists returns lists that are equal for two runs only if a | makes them one match:
 // they have the same path and variables, and use the same pieces outside of it.
 func (l *search) identifyingLists() []pathList {

@@ -25,6 +25,7 @@ var unsupported = []struct{ spelling, message string }{
 	{"GRAPH_TABLE ... [ @*", quantifierInside},
 	{"GRAPH_TABLE ... { @_ .#", "{m..n} is not supported; write {m,n}"},
 	{"GRAPH_TABLE ... @SHORTESTPATH|ALLSHORTESTPATHS (", "shortestPath is not supported; write ANY SHORTEST or ALL SHORTEST before the pattern"},
+	{"GRAPH_TABLE ... GROUP|GROUPS @WALK|TRAIL|ACYCLIC|SIMPLE", "a mode after GROUPS is not supported; write it before, as in SHORTEST 2 TRAIL GROUPS"},
 	{"GRAPH_TABLE ... - @/", "the short form -/label/-> is not supported; write -[IS label]->"},
 	{"GRAPH_TABLE ( MATCH @(", "GRAPH_TABLE without the name of a graph is not supported"},
 	{"@MATCH (", "MATCH is not supported as a statement; write FROM GRAPH_TABLE (graph MATCH ...)"},
