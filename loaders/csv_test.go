@@ -93,6 +93,12 @@ func TestCSVOptionsAndErrors(t *testing.T) {
 	checkFiles(t, "read_csv", []fileCase{
 		{name: "day or month", content: "d\n01/02/2024\n", fails: `line 2: column d has "01/02/2024", which may have the day or the month first; say date_order`},
 		{name: "date_order", content: "d\n01/02/2024\n", options: options{"date_order": text("mdy")}, want: "d DATE\n2024-01-02"},
+		{name: "points among semicolons", content: "a;b\n1;1.234\n2;999\n", want: "a BIGINT|b DOUBLE\n1|1.234\n2|999.0", notice: "if they mark thousands"},
+		{name: "points that another column settles", content: "a;b\n1.5;1.234\n", want: "a DOUBLE|b DOUBLE\n1.5|1.234"},
+		{name: "exponents among semicolons", content: "a;b\n1;1e5\n", want: "a BIGINT|b DOUBLE\n1|100000.0"},
+		{name: "years for names", content: "land,2020,2021\nNO,1,5\n", want: "column0 VARCHAR|column1 BIGINT|column2 BIGINT\nland|2020|2021\nNO|1|5", notice: "say header := true"},
+		{name: "years above small numbers", content: "land,2020,2021\nNO,1,2\n", want: "column0 VARCHAR|column1 BIGINT|column2 BIGINT\nland|2020|2021\nNO|1|2", notice: "say header := true"},
+		{name: "years in every row", content: "SE,2020,2021\nNO,2021,2022\n", want: "column0 VARCHAR|column1 BIGINT|column2 BIGINT\nSE|2020|2021\nNO|2021|2022"},
 		{name: "decimals or thousands", content: "a\tb\n1\t1,234\n", fails: "say decimal_separator"},
 		{name: "decimal_separator", content: "a\tb\n1\t1,234\n", options: options{"decimal_separator": text(".")}, want: "a BIGINT|b DOUBLE\n1|1234.0"},
 		{name: "other code page", content: "a,b\n1,\xcc\xee\xf1\xea\xe2\xe0\n", fails: "line 2: the text is not UTF-8; name its encoding"},

@@ -144,6 +144,7 @@ func TestManyFiles(t *testing.T) {
 	folder := t.TempDir()
 	for name, content := range map[string]string{
 		"parts/1.csv": "a,b\n1,2\n", "parts/2.csv": "", "parts/deep/3.CSV.GZ": gzipped("B,A\n4,3\n"), "parts/_SUCCESS": "", "parts/.1.crc": "\x00",
+		"late/1.csv": "1,2\n", "late/2.csv": "b,a\n4,3\n",
 		"other/1.csv": "a,b\n1,2\n", "other/2.csv": "a,c\n3,4\n", "x[1].csv": "a,b\n1,2\n3,4\n", "all.zip": zipped("p/1.csv", "a,b\n1,2\n", "p/2.csv", "a,b\n3,4\n", "q", "z"),
 	} {
 		writeFile(t, folder, name, content)
@@ -154,7 +155,10 @@ func TestManyFiles(t *testing.T) {
 			t.Errorf("%s gives %q and %v", name, got, err)
 		}
 	}
-	for name, want := range map[string]string{"other": `2.csv, line 1: the columns are "a, c"`, "*.tsv": "no files found", "none.csv": "cannot read", "all.zip/r": "no files found"} {
+	for name, want := range map[string]string{
+		"late": "2.csv, line 1: this looks like a header", "other": `2.csv, line 1: the columns are "a, c"`,
+		"*.tsv": "no files found", "none.csv": "cannot read", "all.zip/r": "no files found",
+	} {
 		if _, err := s.read("read_csv", filepath.Join(folder, name), nil); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s gives the error %v, want %q", name, err, want)
 		}

@@ -102,9 +102,10 @@ func edgeQuery(edges fileTable, keyType vec.Type, undirected, simplify bool) str
 	if simplify {
 		ends := "src, dst"
 		if undirected {
-			ends = "least(src, dst) AS src, greatest(src, dst) AS dst"
+			// Unlike least and greatest, this keeps a NULL end, and such an edge stays to be reported.
+			ends = "CASE WHEN e.dst < e.src THEN e.dst ELSE e.src END AS src, CASE WHEN e.dst < e.src THEN e.src ELSE e.dst END AS dst"
 		}
-		query = fmt.Sprintf("SELECT %s%s FROM (%s) e WHERE e.src <> e.dst", ends, rest, query)
+		query = fmt.Sprintf("SELECT %s%s FROM (%s) e WHERE (e.src = e.dst) IS NOT TRUE", ends, rest, query)
 		if rest == "" {
 			query = "SELECT DISTINCT src, dst FROM (" + query + ") e"
 		} else {
@@ -116,11 +117,11 @@ func edgeQuery(edges fileTable, keyType vec.Type, undirected, simplify bool) str
 	if !undirected {
 		return query
 	}
-	query = fmt.Sprintf("WITH listed AS (%s) SELECT * FROM listed UNION ALL SELECT dst, src%s FROM listed e", query, rest)
+	query = fmt.Sprintf("WITH listed AS (%s) SELECT * FROM listed UNION ALL SELECT dst, src%s FROM listed e WHERE e.src <> e.dst", query, rest)
 	if simplify {
 		return query
 	}
-	return query + " WHERE e.src <> e.dst AND NOT EXISTS (SELECT 1 FROM listed back WHERE back.src = e.dst AND back.dst = e.src)"
+	return query + " AND NOT EXISTS (SELECT 1 FROM listed back WHERE back.src = e.dst AND back.dst = e.src)"
 }
 
 // vertexFileAmong finds the vertices that come with the edges: NAME.v beside Graphalytics' NAME.e,

@@ -1,6 +1,7 @@
 package delimited
 
 import (
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -143,6 +144,52 @@ func (o *Options) commentedHeader(s *sample, above string) []string {
 		return names
 	}
 	return nil
+}
+
+// noteUncertainHeader warns of a first edge whose ids are text and stand nowhere else in the sample.
+func (l *Layout) noteUncertainHeader(at place) {
+	first := l.Sample[0]
+	if l.options.NamesEnds == nil || l.options.header.given || l.dialect.delimiter == blanks || slices.ContainsFunc(first, isTyped) {
+		return
+	}
+	for _, row := range l.Sample[1:] {
+		if slices.ContainsFunc(row, func(value string) bool { return slices.Contains(first, value) }) {
+			return
+		}
+	}
+	l.notices = append(l.notices, fmt.Sprintf("%s was read as an edge; if it names the columns, say header := true", at))
+}
+
+// noteNumberedHeader warns of a first row such as "country,2020,2021", which no other row resembles.
+func (l *Layout) noteNumberedHeader(at place) {
+	if o := l.options; o.NamesEnds == nil && o.names == nil && !o.header.given && len(l.Sample) > 1 &&
+		endsInSeries(l.Sample[0]) && !slices.ContainsFunc(l.Sample[1:], func(row []string) bool { return endsInSeries(row) && resembles(row, l.Sample[0]) }) {
+		l.notices = append(l.notices, fmt.Sprintf("%s was read as a row; if it names the columns, say header := true", at))
+	}
+}
+
+// resembles reports whether two rows end in numbers of one length.
+func resembles(a, b []string) bool { return len(a[len(a)-1]) == len(b[len(b)-1]) }
+
+// endsInSeries reports whether a row is text, and then two or more integers that count up or down in even steps.
+func endsInSeries(row []string) bool {
+	first := slices.IndexFunc(row, isTyped)
+	if first < 1 || len(row)-first < 2 {
+		return false
+	}
+	last, step := 0, 0
+	for i, text := range row[first:] {
+		value, err := strconv.Atoi(text)
+		if i == 1 {
+			step = value - last
+		}
+		if err != nil || i > 0 && value-last != step {
+			return false
+		}
+		last = value
+	}
+	// Any two numbers are evenly spaced, so those must be neighbours.
+	return step == 1 || step == -1 || step != 0 && len(row)-first > 2
 }
 
 // permutation returns where each of names is among known, or nil if they are other names.

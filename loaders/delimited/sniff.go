@@ -189,6 +189,9 @@ func (l *Layout) placeRows(p *part, s *sample, above string) error {
 	}
 	if len(l.parts) > 0 && !o.header.given {
 		hasHeader = permutation(first.values, l.fileNames) != nil || l.fileNames != nil && o.namesColumns(first.values, typed)
+		if !hasHeader && o.Fields == nil && o.names == nil && o.namesColumns(first.values, typed) && !slices.ContainsFunc(first.values, isTyped) {
+			return at.errorf("this looks like a header, but %s has none; give every file one, or say header := false to read it as a row", l.parts[0].file.Name)
+		}
 	}
 	rows := s.records[titles:]
 	var names []string
@@ -226,6 +229,7 @@ func (l *Layout) settleColumns(at place, names []string, rows []record, width in
 	if l.Header = slices.Clone(names); names == nil {
 		l.Header = make([]string, width)
 		l.noteUncertainHeader(at)
+		l.noteNumberedHeader(at)
 	}
 	for _, row := range l.Sample {
 		for o.nullPadding && len(l.Header) < min(len(row), maxColumns) {
@@ -241,20 +245,6 @@ func (l *Layout) settleColumns(at place, names []string, rows []record, width in
 		l.needed--
 	}
 	return nil
-}
-
-// noteUncertainHeader warns of a first edge whose ids are text and stand nowhere else in the sample.
-func (l *Layout) noteUncertainHeader(at place) {
-	first := l.Sample[0]
-	if l.options.NamesEnds == nil || l.options.header.given || l.dialect.delimiter == blanks || slices.ContainsFunc(first, isTyped) {
-		return
-	}
-	for _, row := range l.Sample[1:] {
-		if slices.ContainsFunc(row, func(value string) bool { return slices.Contains(first, value) }) {
-			return
-		}
-	}
-	l.notices = append(l.notices, fmt.Sprintf("%s was read as an edge; if it names the columns, say header := true", at))
 }
 
 // orderColumns matches a part's header with the table's, so that files may differ in the order of columns.

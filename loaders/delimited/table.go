@@ -221,6 +221,7 @@ func (t *Table) settleTypes(found []evidence, ids []int) error {
 	t.unifyIDs(found, ids)
 	style := numberStyle{decimal: l.options.decimal, semicolons: l.dialect.delimiter == ';'}
 	style.hasCommas = slices.ContainsFunc(found, func(e evidence) bool { return e.hasDigits && e.fits&(asInteger|asFraction) == asComma })
+	hasPoints := slices.ContainsFunc(found, func(e evidence) bool { return e.hasDigits && e.fits&(asInteger|asPoint|asComma) == asPoint })
 	width := len(t.columns)
 	for t.whole && width > l.needed && !found[width-1].hasValue && !found[width-1].hasMissing && !slices.Contains(ids, width-1) {
 		width--
@@ -239,6 +240,9 @@ func (t *Table) settleTypes(found []evidence, ids []int) error {
 			var err error
 			if column.Type, column.reading, err = e.conclude(column.Name, style); err != nil {
 				return err
+			}
+			if column.reading == asPoint && e.fits&asComma != 0 && style.semicolons && !hasPoints {
+				t.Notices = append(t.Notices, fmt.Sprintf("%s: the points in column %s were taken to mark decimals; if they mark thousands, say decimal_separator := ','", t.Name(), column.Name))
 			}
 			if c < len(l.typed) && l.typed[c] && e.text.found() && column.Type == vec.Varchar {
 				t.Notices = append(t.Notices, fmt.Sprintf("%s: column %s is read as text because of %s", e.text.place, column.Name, excerpt(e.text.text)))
