@@ -164,7 +164,7 @@ func (p *piece) keys(k kind, shape keyShape, count int) [][]*expr.Expr {
 }
 
 // identifyingLists returns lists that are equal for two runs only if a | makes them one match:
-// they have the same path and variables, and use the same pieces outside of it.
+// they have the same path and variables, and take the same route outside of it.
 func (l *search) identifyingLists() []pathList {
 	if len(l.unions) == 0 {
 		return nil
@@ -177,7 +177,7 @@ func (l *search) identifyingLists() []pathList {
 			if p.inUnion {
 				return p.trace.list(edgeKind, func(*element) *expr.Expr { return query.BigInt(-1) })
 			}
-			return query.Call(l.at, "list_value", query.BigInt(slices.Index(l.pieces, p)))
+			return p.trace.route(slices.Index(l.pieces, p))
 		}),
 	}
 	for _, v := range slices.Concat(l.unions...) {

@@ -61,6 +61,17 @@ func (t *trace) all(k kind, f func(*element) *expr.Expr) *expr.Expr {
 	return concatenate(at, []*expr.Expr{query.Call(at, "list_value", f(t.first.resolved())), t.list(k, f)})
 }
 
+// route returns a list of the path's own number, and then of the branch that a match takes at each choice.
+func (t *trace) route(number int) *expr.Expr {
+	lists := []*expr.Expr{query.Call(t.first.at, "list_value", query.BigInt(number))}
+	for _, l := range t.links {
+		if c, ok := l.(*choice); ok {
+			lists = append(lists, c.union.export("route", func(i int) *expr.Expr { return c.branches[i].trace.route(i) }))
+		}
+	}
+	return concatenate(t.first.at, lists)
+}
+
 // concatenate joins lists, of which any may be NULL.
 func concatenate(at ast.Node, lists []*expr.Expr) *expr.Expr {
 	t := vec.Null
