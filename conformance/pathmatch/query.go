@@ -17,6 +17,7 @@ type Query struct {
 
 	count            int // of the selector, or 0
 	groups, distinct bool
+	near             bool // no match can lie beyond the horizon
 	// matches is the distance and the text of each row, by its pair of ends.
 	matches map[string][]row
 }
@@ -53,11 +54,12 @@ func (g *Graph) NewQuery() *Query {
 	}
 	whole.items = append(whole.items, m.end("b"))
 	const mostJoins = 40
-	if most, joins := size(whole); selector.count == 0 && (mode == "" && most > 2*horizon || mode == "TRAIL" && most > 7 || most < endless && joins > mostJoins) {
+	most, joins := size(whole)
+	if q.near = most <= horizon; selector.count == 0 && (mode == "" && most > 2*horizon || mode == "TRAIL" && most > 7 || most < endless && joins > mostJoins) {
 		return g.NewQuery()
 	}
 	apart, detailed := m.oneIn(5), m.costs || m.oneIn(2)
-	q.distinct = !detailed && mode != "TRAIL" && m.oneIn(3)
+	q.distinct = !detailed && m.oneIn(2)
 
 	columns := []string{"element_id(a)", "element_id(b)", "path_length(p)"}
 	if q.distinct {
@@ -203,7 +205,7 @@ func (g *Graph) Faults(q *Query, rows [][]string) (faults []string) {
 
 func (q *Query) checkPair(got, matches []row) error {
 	if q.distinct {
-		if len(got) > 1 || len(got) == 0 && len(matches) > 0 {
+		if len(got) > 1 || len(got) == 0 && len(matches) > 0 || q.near && len(got) > len(matches) {
 			return fmt.Errorf("got %d rows for %d matches", len(got), len(matches))
 		}
 		return nil

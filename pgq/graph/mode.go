@@ -49,6 +49,7 @@ func (t *trace) restrict(at ast.Node, b *block, mode ast.PathMode) {
 func (t *trace) requireDifferent(at ast.Node, b *block, which stations) {
 	for _, l := range t.links {
 		if c, ok := l.(*choice); ok {
+			c.reach = nil // it follows every walk
 			for _, inner := range c.branches {
 				inner.trace.requireDifferent(at, inner.block, which)
 			}
