@@ -14,6 +14,8 @@ const horizon = 5
 // Query is a random query, and every match of its pattern.
 type Query struct {
 	Text string
+	// Ends is the pattern as a table of its ends' element_ids, a and b. No selector's choice changes that.
+	Ends string
 
 	count            int // of the selector, or 0
 	groups, distinct bool
@@ -74,8 +76,9 @@ func (g *Graph) NewQuery() *Query {
 	if before, grouped := strings.CutSuffix(selector.text, " GROUPS"); grouped {
 		text = before + " " + mode + " GROUPS"
 	}
-	q.Text = fmt.Sprintf("SELECT %s * FROM GRAPH_TABLE (g MATCH p = %s %s %s COLUMNS (%s))",
-		map[bool]string{true: "DISTINCT"}[q.distinct], text, joined(whole.items, " "), map[bool]string{true: "WHERE a <> b"}[apart], strings.Join(columns, ", "))
+	match := fmt.Sprintf("GRAPH_TABLE (g MATCH p = %s %s %s", text, joined(whole.items, " "), map[bool]string{true: "WHERE a <> b"}[apart])
+	q.Text = fmt.Sprintf("SELECT %s * FROM %s COLUMNS (%s))", map[bool]string{true: "DISTINCT"}[q.distinct], match, strings.Join(columns, ", "))
+	q.Ends = match + " COLUMNS (element_id(a) AS a, element_id(b) AS b))"
 	for _, a := range g.vertices {
 		var walks []walk
 		for i, b := range g.vertices {

@@ -25,8 +25,8 @@ func reachBeneath(n relational.Node, asSet bool) relational.Node {
 		asSet = !slices.ContainsFunc(n.Calls, countsRepeats) && !slices.ContainsFunc(relational.Exprs(n), expr.Volatile)
 	case *relational.Join:
 		join := *n
-		join.Left = reachBeneath(n.Left, asSet || !n.Kind.PassesLeft())
-		join.Right = reachBeneath(n.Right, asSet && n.Kind != relational.SingleJoin || !n.Kind.PassesRight())
+		join.Left = reachBeneath(n.Left, asSet || onlyTestsLeft(n.Kind))
+		join.Right = reachBeneath(n.Right, asSet && n.Kind != relational.SingleJoin || onlyTestsRight(n.Kind))
 		return &join
 	case *relational.Union:
 		if asSet && n.AsSet != nil {
@@ -40,6 +40,14 @@ func reachBeneath(n relational.Node, asSet bool) relational.Node {
 		asSet = false
 	}
 	return mapInputs(n, func(input relational.Node) relational.Node { return reachBeneath(input, asSet) })
+}
+
+func onlyTestsLeft(k relational.JoinKind) bool {
+	return k == relational.RightSemiJoin || k == relational.RightAntiJoin
+}
+
+func onlyTestsRight(k relational.JoinKind) bool {
+	return k == relational.SemiJoin || k == relational.AntiJoin || k == relational.MarkJoin
 }
 
 func countsRepeats(call relational.AggregateCall) bool {
