@@ -112,7 +112,7 @@ func (t *table) mayHaveLoops(at ast.Node) bool {
 	if t.graph.Run == nil || !source.holdsKey || !destination.holdsKey || t.source.Versions == nil {
 		return true
 	}
-	return answer("loops", func() bool {
+	return answer(fmt.Sprint("loops ", source.columns, destination.columns), func() bool {
 		r := t.open(at, t.name)
 		from, to := source.vertex.identity(r.columns(source.columns)), source.vertex.identity(r.columns(destination.columns))
 		return t.graph.firstRow(at, query.Where(r.plan(), from.sameAs(at, to)...), query.BigInt(1)) != nil

@@ -61,11 +61,36 @@ func (l *search) copyOf(v *variable) *variable {
 	if v.kind == pathKind || v.repeat != nil || v.conditional {
 		query.Refuse(l.at, "a condition inside this path cannot read %q, which is not one element in every match; move it after the pattern", name)
 	}
-	s := l.candidates(v)
-	s.variable = &variable{name: v.name, kind: v.kind, labelled: v.labelled, element: s.element}
+	described := l.beforeSelection(v)
+	s := l.candidates(described)
+	s.variable = &variable{name: v.name, kind: v.kind, labelled: described.labelled, element: s.element}
 	l.copies = append(l.copies, s)
 	l.tie(v, s.element.identity())
 	return s.variable
+}
+
+// innerVariable returns the variable between the ends that has v's name, or nil.
+func (l *search) innerVariable(v *variable) *pieceVariable {
+	for _, inner := range l.inner {
+		if strings.EqualFold(inner.name.Name, v.name.Name) {
+			return inner
+		}
+	}
+	return nil
+}
+
+// beforeSelection returns v with only what this path says of it, if the selector chooses among its values.
+// The labels and conditions that it has elsewhere apply to the chosen paths.
+func (l *search) beforeSelection(v *variable) *variable {
+	inner := l.innerVariable(v)
+	if inner == nil || l.pattern.Selector.Count == 0 || query.IndexOf(slices.Concat(l.endNames[:]...), v.name.Name) >= 0 {
+		return v
+	}
+	own := &variable{name: v.name, kind: v.kind}
+	for _, held := range inner.holders {
+		own.allow(l.graph, held.labelled)
+	}
+	return own
 }
 
 func (l *search) candidates(v *variable) *seed {
@@ -97,15 +122,15 @@ func (l *search) tie(v *variable, copied identity) {
 			same(l.seeds[side].block, &variable{element: l.seeds[side].element})
 		}
 	}
-	at := slices.IndexFunc(l.inner, func(inner *pieceVariable) bool { return strings.EqualFold(inner.name.Name, v.name.Name) })
-	if at < 0 {
+	inner := l.innerVariable(v)
+	if inner == nil {
 		if !atEnd {
 			same(l.root.block, v)
 		}
 		return
 	}
 	for _, p := range l.pieces {
-		if own := l.inner[at].holders[p]; own != nil {
+		if own := inner.holders[p]; own != nil {
 			same(p.block, own)
 		}
 	}
