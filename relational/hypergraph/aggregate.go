@@ -47,7 +47,9 @@ func (r *rewriter) aggregate(a *relational.Aggregate) relational.Node {
 	}
 	graphs := make([]*graph, len(terms))
 	for i, t := range terms {
-		graphs[i] = r.graphOf(t, a, d)
+		if graphs[i] = r.graphOf(t, a, d); graphs[i].wouldCross() {
+			return nil
+		}
 		graphs[i].intersectCycles()
 	}
 	if !slices.ContainsFunc(graphs, func(g *graph) bool { return g.gained || g.folds() }) {

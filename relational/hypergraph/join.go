@@ -1,6 +1,7 @@
 package hypergraph
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -53,19 +54,28 @@ func (g *graph) joinBranch(b *branch) {
 		key   variable
 	}
 	ranks := map[*branch]rank{}
+	var keyed []*branch
+	var keyless []*part
 	for _, child := range b.children {
 		if keys := g.shared(child.part, b.part); len(keys) > 0 {
-			ranks[child] = rank{min(1, 2*g.distinct(child.part, keys)/g.distinct(b.part, keys)), keys[0]}
+			keyed, ranks[child] = append(keyed, child), rank{min(1, 2*g.distinct(child.part, keys)/g.distinct(b.part, keys)), keys[0]}
+		} else {
+			keyless = append(keyless, child.part)
 		}
 	}
-	slices.SortStableFunc(b.children, func(x, y *branch) int {
+	slices.SortStableFunc(keyed, func(x, y *branch) int {
 		if a, b := ranks[x], ranks[y]; a.share != b.share {
 			return int(math.Copysign(1, a.share-b.share))
 		}
 		return int(ranks[x].key - ranks[y].key)
 	})
-	for _, child := range b.children {
+	for _, child := range keyed {
 		g.absorb(b.part, child.part)
+	}
+	for len(keyless) > 0 {
+		next := slices.MaxFunc(keyless, func(x, y *part) int { return cmp.Compare(g.tie(b.part, x), g.tie(b.part, y)) })
+		keyless = slices.DeleteFunc(keyless, func(p *part) bool { return p == next })
+		g.absorb(b.part, next)
 	}
 }
 

@@ -26,7 +26,10 @@ func (m *measure) reads() []*expr.Expr {
 func (m *measure) counts() bool { return !m.isRaw && (m.Name == "count" || m.Name == "sum") }
 
 // isExact reports whether a total less a part of it is exactly the rest.
-func (m *measure) isExact() bool { return m.counts() && m.Type.Layout() != vec.LayoutFloat64 }
+// A total of 128-bit values could overflow where the rest does not.
+func (m *measure) isExact() bool {
+	return m.counts() && (m.Name == "count" || m.Args[0].Type.Layout() == vec.LayoutInt64)
+}
 
 // weighing is the measures of one graph.
 type weighing struct {

@@ -52,7 +52,10 @@ func (r *rewriter) rewriteNode(n relational.Node) relational.Node {
 	}
 	g := r.newGraph(r.regionOf(n), nil)
 	g.outputs = relational.Refs(n.Columns())
-	if g.intersectCycles(); !g.gained {
+	if !g.wouldCross() {
+		g.intersectCycles()
+	}
+	if !g.gained {
 		return r.rewriteInputs(n)
 	}
 	r.changed = true
