@@ -73,6 +73,8 @@ func (g *graph) joinBranch(b *branch) {
 		g.absorb(b.part, child.part)
 	}
 	for len(keyless) > 0 {
+		// What ties the next one may be a column of a left join.
+		g.attach(b.part, func(a attachment) bool { return g.isSafeOn(b.part, a) })
 		next := slices.MaxFunc(keyless, func(x, y *part) int { return cmp.Compare(g.tie(b.part, x), g.tie(b.part, y)) })
 		keyless = slices.DeleteFunc(keyless, func(p *part) bool { return p == next })
 		g.absorb(b.part, next)
@@ -83,14 +85,16 @@ func (g *graph) joinBranch(b *branch) {
 func (g *graph) absorb(parent, child *part) {
 	keys := g.shared(child, parent)
 	// An attachment on the keys alone is left to the parent, where it shares their lookup.
-	g.attach(child, func(a attachment) bool {
-		return !g.hasAll(parent, g.leftReads(a)) &&
-			!slices.ContainsFunc(a.conditions, func(c *expr.Expr) bool { return g.est.CanFail(g.bind(child, c), child.node, a.right) })
-	})
+	g.attach(child, func(a attachment) bool { return !g.hasAll(parent, g.leftReads(a)) && g.isSafeOn(child, a) })
 	if g.folds() {
 		g.fold(child, keys, false)
 	}
 	g.merge(parent, child)
+}
+
+// isSafeOn reports whether an attachment's conditions cannot fail on p's rows, of which some may never match.
+func (g *graph) isSafeOn(p *part, a attachment) bool {
+	return !slices.ContainsFunc(a.conditions, func(c *expr.Expr) bool { return g.est.CanFail(g.bind(p, c), p.node, a.right) })
 }
 
 // merge joins child to parent as it stands.
