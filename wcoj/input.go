@@ -71,11 +71,12 @@ func (m *input) readTableStats() {
 				stats.Distinct = rows
 			}
 			key.distinct = max(1, min(rows, key.distinct*stats.Distinct))
-			if len(key.columns) == 1 {
+			// No key repeats more than its columns do. Taking them as independent would hide its hubs.
+			if key.selfJoin == 0 || stats.SelfJoin > 0 && stats.SelfJoin < key.selfJoin {
 				key.selfJoin = stats.SelfJoin
-				if stats.Bounded && m.types[column].Layout() == vec.LayoutInt64 {
-					key.bounds = vec.Domain{Min: stats.Min.I64, Max: stats.Max.I64}
-				}
+			}
+			if len(key.columns) == 1 && stats.Bounded && m.types[column].Layout() == vec.LayoutInt64 {
+				key.bounds = vec.Domain{Min: stats.Min.I64, Max: stats.Max.I64}
 			}
 		}
 		key.selfJoin = max(key.selfJoin, rows*rows/key.distinct)
