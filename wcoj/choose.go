@@ -69,6 +69,19 @@ func mean(pair [2]float64) float64 { return (pair[0] + pair[1]) / 2 }
 // a wrong binary join can cost far more than a wrong intersection.
 const minWork = 6.0
 
+// weighBinary returns the best binary plan. Hubs only make it dearer, so they are looked for only if it would be chosen.
+func weighBinary(q *pipeline.Query, p *problem) (*binaryOrder, error) {
+	if order := orderBinary(p); q.Intersect == pipeline.Always || order.cost > minWork*p.chainingCost() {
+		return order, nil
+	}
+	for _, in := range p.inputs {
+		if err := in.findHubs(q); err != nil {
+			return nil, err
+		}
+	}
+	return orderBinary(p), nil
+}
+
 // shouldIntersect chooses once the inputs are materialized, and before any table is filled.
 func shouldIntersect(q *pipeline.Query, p *problem, order *binaryOrder) bool {
 	f := computeFeatures(p, order)

@@ -28,6 +28,8 @@ type keyStats struct {
 	bounds   vec.Domain // of a lone integer column
 	distinct float64
 	selfJoin float64
+	// unsketched says that selfJoin assumes no hubs. Tables sketch their integer columns only.
+	unsketched bool
 }
 
 func materialize(q *pipeline.Query, account *buffermgr.Account, in Input, ends [][]vec.Type) (*input, error) {
@@ -79,8 +81,28 @@ func (m *input) readTableStats() {
 				key.bounds = vec.Domain{Min: stats.Min.I64, Max: stats.Max.I64}
 			}
 		}
+		key.unsketched = key.selfJoin == 0
 		key.selfJoin = max(key.selfJoin, rows*rows/key.distinct)
 	}
+}
+
+// findHubs sketches the keys of a table that has not.
+func (m *input) findHubs(q *pipeline.Query) error {
+	if !slices.ContainsFunc(m.ends, func(key keyStats) bool { return key.unsketched }) {
+		return nil
+	}
+	samples := make([]sample, q.Threads)
+	err := m.Source.Run(q, pipeline.SinkFunc(func(w *pipeline.Worker) (pipeline.Consumer, error) {
+		return pipeline.PushFunc(func(chunk *vec.Chunk) error {
+			samples[w.ID].add(q.Kernels, chunk, m.ends)
+			return nil
+		}), nil
+	}))
+	for i := range m.ends {
+		_, selfJoin := estimateKey(samples, i, float64(m.rows))
+		m.ends[i].selfJoin = max(m.ends[i].selfJoin, selfJoin)
+	}
+	return err
 }
 
 // collect returns an input like m that holds the rows of source, sketched on their way.

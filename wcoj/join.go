@@ -106,7 +106,10 @@ func (j *Join) Run(q *pipeline.Query, sink pipeline.Sink) error {
 			return q.Scan(sink, 0, nil)
 		}
 	}
-	order := orderBinary(p)
+	order, err := weighBinary(q, p)
+	if err != nil {
+		return err
+	}
 	if !shouldIntersect(q, p, order) {
 		source, err := order.source(p)
 		if err != nil {

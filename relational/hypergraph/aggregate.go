@@ -152,7 +152,7 @@ func (r *rewriter) isWorthFactorizing(n relational.Node, region *region) (worth 
 	if r.settings.Factorize != pipeline.Auto {
 		return r.settings.Factorize == pipeline.Always
 	}
-	if slices.ContainsFunc(region.inputs, lacksStatistics) {
+	if len(r.blindInputs(region)) > 0 {
 		return true
 	}
 	const keptShare, expansion, notableShare = 0.5, 2, 0.05

@@ -126,8 +126,9 @@ func (g *graph) bindAll(p *part, exprs []*expr.Expr) []*expr.Expr {
 
 func (r *rewriter) newGraph(region *region, w *weighing) *graph {
 	g := &graph{rewriter: r, leaders: map[expr.ColumnID]variable{}, weighing: w}
+	blind := r.blindInputs(region)
 	for _, input := range region.inputs {
-		g.parts = append(g.parts, &part{node: input, blind: lacksStatistics(input)})
+		g.parts = append(g.parts, &part{node: input, blind: slices.Contains(blind, input)})
 		for _, c := range input.Columns() {
 			g.inner.Add(c.ID)
 		}

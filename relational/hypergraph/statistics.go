@@ -6,6 +6,7 @@ import (
 	"github.com/trigon/trigon/internal/expr"
 	"github.com/trigon/trigon/relational"
 	"github.com/trigon/trigon/relational/estimate"
+	"github.com/trigon/trigon/vec"
 )
 
 // An estimate takes a column that it knows nothing about for a key. Wrongly trusting one
@@ -34,6 +35,24 @@ func lacksStatistics(n relational.Node) (lacks bool) {
 		}
 	})
 	return lacks
+}
+
+// blindInputs returns the inputs of a region whose statistics cannot rule an exploding join out.
+func (r *rewriter) blindInputs(region *region) []relational.Node {
+	var keys []expr.Column // not integers, of which alone a table sketches the hubs
+	for _, c := range region.conditions {
+		if a, b, ok := columnPair(c); ok && c.Op == expr.OpEq && a.Type.Layout() != vec.LayoutInt64 {
+			keys = append(keys, a, b)
+		}
+	}
+	hidesHubs := func(n relational.Node) bool {
+		return slices.ContainsFunc(keys, func(c expr.Column) bool { return r.est.Columns(n).Has(c.ID) && !r.est.Unique(n, c.ID) })
+	}
+	hiding := slices.DeleteFunc(slices.Clone(region.inputs), func(n relational.Node) bool { return !hidesHubs(n) })
+	return slices.DeleteFunc(slices.Clone(region.inputs), func(n relational.Node) bool {
+		// It takes a hub on each side to make many pairs.
+		return !lacksStatistics(n) && (len(hiding) < 2 || !slices.Contains(hiding, n))
+	})
 }
 
 // isStored reports whether a column of n is a table's own, with no row repeated.

@@ -66,7 +66,7 @@ func (r *rewriter) subtractions(t term, reads []*expr.Expr) []term {
 // isExplosive reports whether listing a region's rows may cost more than reading its inputs several times.
 func (r *rewriter) isExplosive(region *region) bool {
 	const minExplosion = 4
-	if r.settings.Factorize == pipeline.Always || slices.ContainsFunc(region.inputs, lacksStatistics) {
+	if r.settings.Factorize == pipeline.Always || len(r.blindInputs(region)) > 0 {
 		return true
 	}
 	read, most := 0.0, 0.0
