@@ -7,19 +7,18 @@ import (
 	"github.com/trigon/trigon/internal/fault"
 )
 
-var (
-	arrow        = regexp.MustCompile(`^(--?>|=>|→|<->|--)$`)
-	opensPair    = regexp.MustCompile(`^[(\[{]+[^)\]}]*$`)
-	closesPair   = regexp.MustCompile(`^[^(\[{]*[)\]}]+[,;]?$`)
-	headsList    = regexp.MustCompile(`^\d+:$`)
-	terminated   = regexp.MustCompile(`^\d+[,;.]$`)
-	severalIDs   = regexp.MustCompile(`^\d+[\s,]+\d+`)
-	missingValue = regexp.MustCompile(`^$`)
-)
-
 // checkEnds refuses rows in a notation other than columns. They would load, but their
 // punctuation would become part of the ids, and no edge would lead to another.
 func checkEnds(file string, sample [][]string, src, dst, width int) error {
+	var (
+		arrow        = regexp.MustCompile(`^(--?>|=>|→|<->|--)$`)
+		opensPair    = regexp.MustCompile(`^[(\[{]+[^)\]}]*$`)
+		closesPair   = regexp.MustCompile(`^[^(\[{]*[)\]}]+[,;]?$`)
+		headsList    = regexp.MustCompile(`^\d+:$`)
+		terminated   = regexp.MustCompile(`^\d+[,;.]$`)
+		severalIDs   = regexp.MustCompile(`^\d+[\s,]+\d+`)
+		missingValue = regexp.MustCompile(`^$`)
+	)
 	all := func(column int, shape *regexp.Regexp) bool {
 		return len(sample) > 0 && !slices.ContainsFunc(sample, func(row []string) bool {
 			return column >= len(row) || !shape.MatchString(row[column])
