@@ -34,9 +34,11 @@ func computeFeatures(p *problem, order *binaryOrder) features {
 	}
 	f.sizeRatio = f.rows[1] / f.rows[0]
 	f.explosion = f.joinSize / mean(f.rows)
-	f.work = order.cost / p.chainingCost()
+	f.work = p.work(order)
 	return f
 }
+
+func (p *problem) work(order *binaryOrder) float64 { return order.cost / p.chainingCost() }
 
 // chainingCost estimates, in rows, what an intersection costs however few pairs it meets.
 func (p *problem) chainingCost() (cost float64) {
@@ -71,10 +73,12 @@ const minWork = 6.0
 
 // weighBinary returns the best binary plan. Hubs only make it dearer, so they are looked for only if it would be chosen.
 func weighBinary(q *pipeline.Query, p *problem) (*binaryOrder, error) {
-	if order := orderBinary(p); q.Intersect == pipeline.Always || order.cost > minWork*p.chainingCost() {
+	order := orderBinary(p)
+	unsketched := slices.DeleteFunc(slices.Clone(p.inputs), (*input).isSketched)
+	if len(unsketched) == 0 || q.Intersect == pipeline.Always || p.work(order) > minWork {
 		return order, nil
 	}
-	for _, in := range p.inputs {
+	for _, in := range unsketched {
 		if err := in.findHubs(q); err != nil {
 			return nil, err
 		}

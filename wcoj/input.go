@@ -86,11 +86,12 @@ func (m *input) readTableStats() {
 	}
 }
 
+func (m *input) isSketched() bool {
+	return !slices.ContainsFunc(m.ends, func(key keyStats) bool { return key.unsketched })
+}
+
 // findHubs sketches the keys of a table that has not.
 func (m *input) findHubs(q *pipeline.Query) error {
-	if !slices.ContainsFunc(m.ends, func(key keyStats) bool { return key.unsketched }) {
-		return nil
-	}
 	samples := make([]sample, q.Threads)
 	err := m.Source.Run(q, pipeline.SinkFunc(func(w *pipeline.Worker) (pipeline.Consumer, error) {
 		return pipeline.PushFunc(func(chunk *vec.Chunk) error {
