@@ -187,17 +187,20 @@ func TestCommitCostsWhatItChanged(t *testing.T) {
 }
 
 func TestFreedSpaceIsUsedAgain(t *testing.T) {
-	h, path := newHarness(t, 0), filepath.Join(t.TempDir(), "db")
-	db, rows := h.open(path), newWorkload(1, 0).rows(20_000)
-	var sizes []int64
-	for range 16 {
-		h.must(h.commit(db, creating(mixedSchema("t"), rows)))
-		info, err := os.Stat(path)
-		h.must(err)
-		sizes = append(sizes, info.Size())
-	}
-	// The old table, the new one, and holes: the workers' shares vary, so a group may just miss the space of the last.
-	if slices.Max(sizes) > sizes[0]*4 {
-		t.Errorf("replacing one table gave sizes %v", sizes)
+	// Several workers' shares vary, so a group may just miss the space of the last, and leave a hole.
+	for threads, copies := range map[int]float64{1: 2.5, 3: 4} {
+		h, path := newHarness(t, 0), filepath.Join(t.TempDir(), "db")
+		h.settings.Threads = threads
+		db, rows := h.open(path), newWorkload(1, 0).rows(20_000)
+		var sizes []int64
+		for range 16 {
+			h.must(h.commit(db, creating(mixedSchema("t"), rows)))
+			info, err := os.Stat(path)
+			h.must(err)
+			sizes = append(sizes, info.Size())
+		}
+		if float64(slices.Max(sizes)) > copies*float64(sizes[0]) {
+			t.Errorf("replacing one table on %d threads gave sizes %v", threads, sizes)
+		}
 	}
 }
